@@ -13,9 +13,9 @@ from OCP.BRepPrimAPI import BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCylinder, BRepP
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Vec
 
 from kumitate import Part, Pose
-from kumitate.formats.occ.topology import to_bytes
-from kumitate.formats.occ.writing import write_step
-from kumitate.formats.shapes import brep_record
+from kumitate.formats.cad.occ.topology import to_bytes
+from kumitate.formats.cad.occ.writing import write_step
+from kumitate.formats.common.shapes import brep_record
 from kumitate.model.shape import Shape
 
 CORNERS = [(x, y) for x in (-24, 24) for y in (-24, 24)]

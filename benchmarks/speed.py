@@ -24,7 +24,7 @@ import psutil
 
 import kumitate
 from kumitate.formats.catalogue import assemblies_in
-from kumitate.geometry.warming import warm_up
+from kumitate.geometry.kernels.warming import warm_up
 
 HERE = Path(__file__).parent
 STAGES = {"Reading": "read", "Finding": "contacts", "Planning": "plan", "Writing": "guide"}

@@ -6,7 +6,7 @@ import time
 import fcl
 import numpy as np
 
-from kumitate.geometry import bvh, sweep
+from kumitate.geometry.kernels import bvh, sweep
 from kumitate.geometry.scene import Scene
 
 STEP = 1.0  # mm

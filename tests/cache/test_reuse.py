@@ -9,8 +9,9 @@ from support.cad_files import block, write_step
 
 import kumitate
 from kumitate.cache import entries, store
-from kumitate.formats.shapes import is_open
-from kumitate.geometry import jit, solid
+from kumitate.formats.common.shapes import is_open
+from kumitate.geometry import solid
+from kumitate.geometry.kernels import jit
 
 
 @pytest.fixture(autouse=True)

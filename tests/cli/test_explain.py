@@ -7,8 +7,8 @@ from support.paper import EXAMPLE_1, drawing, example_3
 
 import kumitate
 from kumitate.cli.main import main
-from kumitate.formats.direction_figures import directions_svg
-from kumitate.formats.sheet import sheet_svg
+from kumitate.formats.drawing.sheet import sheet_svg
+from kumitate.formats.results.direction_figures import directions_svg
 from kumitate.model.plan import Move, Plan, Step
 
 SVG = "{http://www.w3.org/2000/svg}"

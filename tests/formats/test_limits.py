@@ -11,7 +11,8 @@ import pytest
 from support import freecad, onshape, simscape
 
 import kumitate
-from kumitate.formats import cad_mates, limits
+from kumitate.formats.common import limits
+from kumitate.formats.mates import cad_mates
 
 CAPPED = """
 import json, resource, sys

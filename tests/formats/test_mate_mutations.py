@@ -12,8 +12,8 @@ from support.mechanisms import gear_train, snake
 from support.mutations import mutated
 
 import kumitate
-from kumitate.formats.motion_tables import read_joint_values, read_tool_path
-from kumitate.formats.order_file import read_order
+from kumitate.formats.results.order_file import read_order
+from kumitate.formats.robot.motion_tables import read_joint_values, read_tool_path
 
 ROUNDS = int(os.environ.get("MUTATION_ROUNDS", "40"))
 MATED = b"""kumitate: 1

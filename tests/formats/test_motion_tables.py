@@ -3,7 +3,7 @@ import pytest
 from support.mates import four_bar
 
 import kumitate
-from kumitate.formats.motion_tables import axis_table, read_joint_values, read_tool_path
+from kumitate.formats.robot.motion_tables import axis_table, read_joint_values, read_tool_path
 
 LINKAGE = kumitate.mechanism(four_bar().assembly())
 

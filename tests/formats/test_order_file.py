@@ -1,7 +1,7 @@
 import pytest
 
 from kumitate import Assembly, Part
-from kumitate.formats.order_file import read_order
+from kumitate.formats.results.order_file import read_order
 
 PRODUCT = Assembly("pump", (Part("a", "Gehäuse"), Part("b", "O'ring  12")))
 

@@ -11,10 +11,10 @@ from support.products import casket
 from support.replay import order
 
 import kumitate
-from kumitate.formats.order_file import read_order
-from kumitate.formats.plan_json import plan_text
-from kumitate.formats.plan_schema import Plan
-from kumitate.formats.service_report import read_times
+from kumitate.formats.results.order_file import read_order
+from kumitate.formats.results.plan_json import plan_text
+from kumitate.formats.results.plan_schema import Plan
+from kumitate.formats.results.service_report import read_times
 
 STORED = Path(__file__).parents[1] / "stored" / "plan-1"
 SCHEMA = Path(__file__).parents[2] / "docs" / "plan.schema.json"

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from support.guides import casket_plan, dialogue_of, stack_plan
 
-from kumitate.guide.pieces import Pieces
-from kumitate.guide.progress import Progress, progress_file, progress_text, read_progress
+from kumitate.guide.server.bench import Pieces
+from kumitate.guide.server.progress import Progress, progress_file, progress_text, read_progress
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.plan import Move, Step
 

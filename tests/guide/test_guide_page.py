@@ -19,7 +19,7 @@ from support.paper import EXAMPLE_1, drawing
 import kumitate
 from kumitate.api.guiding import guide_application, guide_html, guide_instructions
 from kumitate.api.planning import planner_of
-from kumitate.guide.server import listening
+from kumitate.guide.server.app import listening
 
 expect.set_options(timeout=30_000)
 

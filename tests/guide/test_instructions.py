@@ -6,8 +6,8 @@ import pytest
 from support.guides import HOSTILE, casket_plan, hostile_plan, stack_plan
 
 from kumitate.api.guiding import guide_instructions, guide_markdown
-from kumitate.guide.instructions import design_warnings, instructions
-from kumitate.guide.language import language_of
+from kumitate.guide.text.instructions import design_warnings, instructions
+from kumitate.guide.text.language import language_of
 from kumitate.model.assembly import Rules
 from kumitate.model.errors import InputError
 from kumitate.model.hardware import Connection, Hardware, Thread, Tool

@@ -7,10 +7,10 @@ import numpy as np
 from support.guides import HOSTILE, casket_plan, hostile_plan, stack_plan
 
 from kumitate.api.guiding import guide_html
-from kumitate.guide.book import Book
-from kumitate.guide.page import page
+from kumitate.guide.pages.guide_data import Book
+from kumitate.guide.pages.page import page
 from kumitate.guide.tasks import Tasks
-from kumitate.model.graphs import Operation
+from kumitate.model.reports import Operation
 
 
 def embedded(html, name):

@@ -3,7 +3,7 @@ from starlette.testclient import TestClient
 from support.guides import casket_plan
 
 from kumitate.api.guiding import guide_application
-from kumitate.guide.server import listening
+from kumitate.guide.server.app import listening
 from kumitate.model.errors import InputError
 
 HOME = "http://127.0.0.1:8000"

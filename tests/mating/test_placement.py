@@ -8,7 +8,7 @@ from support.mates import Rig, X, Y, Z, four_bar, line, miss, plane, point, ring
 
 from kumitate import InputError, Pose, solve
 from kumitate.mating.equations import Equations, poses_of
-from kumitate.mating.numeric import jacobian, moved
+from kumitate.mating.poses.numeric import jacobian, moved
 from kumitate.mating.wording import freedoms_text
 
 BOTH = pytest.mark.parametrize("method", ["symbolic", "numeric"])
@@ -216,7 +216,7 @@ def test_linkage_near_dead_centre_stays_on_the_branch_of_its_start(side):
 
 
 def test_solver_that_runs_out_of_steps_does_not_claim_a_conflict(monkeypatch):
-    monkeypatch.setattr("kumitate.mating.numeric.MAX_STEPS", 1)
+    monkeypatch.setattr("kumitate.mating.poses.numeric.MAX_STEPS", 1)
     solution = solve(four_bar(seed=1).assembly(), scramble=2)
     assert (solution.status, solution.conflicts) == ("unconverged", ())
 

@@ -7,7 +7,7 @@ from support.replay import replay
 
 from kumitate import Planner
 from kumitate.model.assembly import Annotation
-from kumitate.planning import splits
+from kumitate.planning.blocking import splits
 
 
 def test_verdict_moves_and_sequences_equal_a_brute_force_search():

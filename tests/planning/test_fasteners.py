@@ -9,8 +9,8 @@ from support.hardware import coil, hexagon, m6_nut, m6_screw, plate, ring, threa
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
 from kumitate.model.hardware import Tool
-from kumitate.planning.fasteners import recognise
-from kumitate.planning.fasteners.names import role_hint
+from kumitate.recognition.resolve import recognise
+from kumitate.recognition.vocabulary import role_hint
 
 POSE = random_pose(np.random.default_rng(5))
 

@@ -11,7 +11,7 @@ from kumitate.geometry.scene import Scene
 from kumitate.geometry.turning import clear_share
 from kumitate.model.assembly import Annotation
 from kumitate.model.plan import Move, Turn
-from kumitate.planning import stuck
+from kumitate.planning import search
 
 
 def drawing(*rows):
@@ -79,7 +79,7 @@ def test_clearances_add_no_moves_to_a_maze(gap):
 
 
 def test_a_part_is_slid_out_alone_where_the_whole_group_is_too_large_to_search(monkeypatch):
-    monkeypatch.setattr(stuck, "MOST_PARTS", 0)
+    monkeypatch.setattr(search, "MOST_PARTS", 0)
     found = plan(drawing("mmmm.mm", "mb....m", "mmmmmmm"))
     replay(found)
     assert [move.translate[0] for move in found.steps[0].moves] == pytest.approx([30, 0])
@@ -194,7 +194,7 @@ def test_an_extra_move_is_preferred_to_holding_parts_apart():
 
 
 def test_a_step_that_holds_parts_apart_is_marked_with_its_gap(monkeypatch):
-    monkeypatch.setattr(stuck, "FEW_PARTS", 0)
+    monkeypatch.setattr(search, "FEW_PARTS", 0)
     found = plan(pegged())
     replay(found)
     assert [step.gap for step in found.steps] == [pytest.approx(10)] * 2

@@ -8,10 +8,11 @@ from support.products import bolted, casket, rod_with_nuts
 from support.replay import order, replay
 
 from kumitate import Planner, plan
-from kumitate.formats.plan_json import plan_text
+from kumitate.formats.results.plan_json import plan_text
 from kumitate.model.assembly import Annotation, Rules
 from kumitate.model.hardware import Tool
-from kumitate.planning import sequence, stability
+from kumitate.planning.constraints import stability
+from kumitate.planning.sequencing import sequence
 
 SCREWS = [f"screw-{number}" for number in range(1, 5)]
 

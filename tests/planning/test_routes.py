@@ -6,8 +6,14 @@ from support.replay import order, replay
 
 from kumitate import InputError, Planner, check, plan
 from kumitate.model.assembly import Rules
-from kumitate.planning import cheapest, splits
-from kumitate.planning.service import TIMES, bill_of_materials, service_of, services_by_net
+from kumitate.planning.blocking import splits
+from kumitate.planning.selective import cheapest
+from kumitate.planning.selective.service import (
+    TIMES,
+    bill_of_materials,
+    service_of,
+    services_by_net,
+)
 
 SCREWS = [f"screw-{number}" for number in range(1, 5)]
 

@@ -6,11 +6,11 @@ from scipy.optimize import nnls
 from support.blocks import assembly, box, rod
 from support.hardware import m6_nut, m6_screw, plate
 
-from kumitate.geometry.mixtures import shortfall
+from kumitate.geometry.kernels.least_squares import shortfall
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
-from kumitate.planning.fasteners import recognise
-from kumitate.planning.stability import Stability
+from kumitate.planning.constraints.stability import Stability
+from kumitate.recognition.resolve import recognise
 
 UP, DOWN = (0.0, 0.0, 1.0), (0.0, 0.0, -1.0)
 

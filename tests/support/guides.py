@@ -9,7 +9,7 @@ from support.products import casket
 
 import kumitate
 from kumitate.api.planning import planner_of, planning_of
-from kumitate.guide.dialogue import Dialogue
+from kumitate.guide.server.dialogue import Dialogue
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.plan import Move, Plan, Step
 from kumitate.model.pose import Pose

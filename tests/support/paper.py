@@ -4,7 +4,7 @@ import shapely
 from manifold3d import Manifold
 from support.blocks import assembly, box
 
-from kumitate.formats.outlines import slab
+from kumitate.formats.drawing.outlines import slab
 from kumitate.model.assembly import Assembly, Part
 
 # B's tongue lies in A, and C has a peg in each from below.

@@ -12,9 +12,9 @@ from pathlib import Path
 import kumitate
 from kumitate.api.batch_cluster import results
 from kumitate.api.batch_job import Job, Row
-from kumitate.formats.atomic import write_files
 from kumitate.formats.catalogue import assemblies_in
-from kumitate.formats.csv_table import csv_bytes
+from kumitate.formats.common.atomic import write_files
+from kumitate.formats.common.csv_table import csv_bytes
 from kumitate.model.errors import InputError
 
 FORMAT = "kumitate-batch/1"

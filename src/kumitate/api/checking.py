@@ -32,7 +32,7 @@ def check(
         time_limit: Seconds for the searches over several moves and turns.
         encoding: The code page of the order's file, if it is not Unicode.
     """
-    from kumitate.formats.order_file import entry_for, read_order, unknown
+    from kumitate.formats.results.order_file import entry_for, read_order, unknown
     from kumitate.planning.limits import Limits
 
     planner = Planner(source, tolerance=tolerance)

@@ -12,7 +12,7 @@ from kumitate.model.arrays import Vector
 from kumitate.model.errors import InputError
 
 if TYPE_CHECKING:
-    from kumitate.planning.explanation import Explanation
+    from kumitate.planning.equations.explanation import Explanation
 
 
 def explain(
@@ -36,7 +36,7 @@ def explain(
         InputError: Naming the file, part or direction, and the cause.
     """
     from kumitate.geometry.scene import Scene
-    from kumitate.planning.explanation import Explanation, reason_for
+    from kumitate.planning.equations.explanation import Explanation, reason_for
 
     way = None if direction is None else _heading(direction)
     assembly = placed(load(source, tolerance=tolerance))
@@ -52,7 +52,7 @@ def explain(
 
 
 def _heading(direction: Sequence[float]) -> Vector:
-    from kumitate.geometry.scene import heading
+    from kumitate.model.arrays import heading
 
     length = math.hypot(*direction)
     if len(direction) not in (2, 3) or not 0 < length < math.inf:

@@ -48,7 +48,7 @@ def export(
         InputError: Naming the path and the cause.
         NoSolutionError: For a solution whose mates do not hold.
     """
-    from kumitate.formats.atomic import write_files
+    from kumitate.formats.common.atomic import write_files
 
     if density is not None and not 0 < density < math.inf:
         raise InputError(f"the density must be above zero, not {density}")
@@ -86,10 +86,10 @@ def _inputs_of(result: object) -> tuple[str, ...]:
 
 
 def _posed(assembly: Assembly, path: Path) -> Written:
-    from kumitate.formats.assembly_writer import assembly_files
-    from kumitate.formats.glb import glb_bytes
-    from kumitate.formats.names import listed
-    from kumitate.formats.step_writer import step_bytes
+    from kumitate.formats.assembly_file.writer import assembly_files
+    from kumitate.formats.cad.step_writer import step_bytes
+    from kumitate.formats.common.names import listed
+    from kumitate.formats.mesh.glb import glb_bytes
 
     ending = path.suffix.lower()
     if ending in _ASSEMBLY_ENDINGS:
@@ -104,9 +104,9 @@ def _posed(assembly: Assembly, path: Path) -> Written:
 
 
 def _mechanism(model: Mechanism, path: Path, ap214: bool, density: float | None) -> Written:
-    from kumitate.formats.mjcf import mjcf_files
-    from kumitate.formats.step_kinematics.writing import kinematic_step
-    from kumitate.formats.urdf import urdf_files
+    from kumitate.formats.robot.mjcf import mjcf_files
+    from kumitate.formats.robot.step_kinematics.writing import kinematic_step
+    from kumitate.formats.robot.urdf import urdf_files
     from kumitate.kinematics.masses import USUAL_DENSITY
 
     ending = path.suffix.lower()
@@ -122,9 +122,9 @@ def _mechanism(model: Mechanism, path: Path, ap214: bool, density: float | None)
 
 
 def _simulation(simulation: Simulation, folder: Path) -> Written:
-    from kumitate.formats.mechanism_json import simulation_data
-    from kumitate.formats.motion_tables import axis_table
-    from kumitate.guide.simulation import simulation_page
+    from kumitate.formats.results.mechanism_json import simulation_data
+    from kumitate.formats.robot.motion_tables import axis_table
+    from kumitate.guide.pages.simulation import simulation_page
 
     report = json.dumps(simulation_data(simulation), ensure_ascii=False, indent=1)
     return {

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kumitate.api.planning import planner_of, planning_of
-from kumitate.formats.atomic import write_files
-from kumitate.guide.book import Book
-from kumitate.guide.instructions import Instruction, instructions
-from kumitate.guide.markdown import markdown
-from kumitate.guide.page import page
+from kumitate.formats.common.atomic import write_files
+from kumitate.guide.pages.guide_data import Book
+from kumitate.guide.pages.page import page
 from kumitate.guide.tasks import Tasks
-from kumitate.model.graphs import Operation
+from kumitate.guide.text.instructions import Instruction, instructions
+from kumitate.guide.text.markdown import markdown
 from kumitate.model.plan import Plan
+from kumitate.model.reports import Operation
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp
@@ -42,9 +42,9 @@ def guide_application(
     plan: Plan, *, restart: bool = False, time_limit: float | None = None
 ) -> tuple[ASGIApp, Path]:
     """The served guide to a full plan, and the file in which it keeps the user's progress."""
-    from kumitate.guide.dialogue import Dialogue
-    from kumitate.guide.progress import progress_file, progress_text, read_progress
-    from kumitate.guide.server import Consultant, application
+    from kumitate.guide.server.app import Consultant, application
+    from kumitate.guide.server.dialogue import Dialogue
+    from kumitate.guide.server.progress import progress_file, progress_text, read_progress
 
     planner, file = planner_of(plan), progress_file(plan.assembly)
     if restart and file.exists():

@@ -5,8 +5,8 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from kumitate.formats.common.reading import DrawingParts, ReadOptions
 from kumitate.formats.readers import read
-from kumitate.formats.reading import DrawingParts, ReadOptions
 from kumitate.model.assembly import Assembly
 
 

@@ -48,7 +48,7 @@ def _with_proposed_pairs(assembly: Assembly) -> Assembly:
         raise InputError.at(assembly.source, "there are no mates, nor shapes to infer them from")
     from kumitate.geometry.scene import Scene
     from kumitate.kinematics.proposal import proposed
-    from kumitate.planning.fasteners import recognise
+    from kumitate.recognition.resolve import recognise
 
     scene = Scene(assembly)
     found = recognise(scene)
@@ -77,7 +77,7 @@ def simulate(
         collisions: Whether to check the links' shapes against each other.
         encoding: The code page of a CSV file that is not Unicode.
     """
-    from kumitate.formats.motion_tables import read_joint_values, read_tool_path
+    from kumitate.formats.robot.motion_tables import read_joint_values, read_tool_path
     from kumitate.kinematics.simulation import along_path, driven, with_collisions
     from kumitate.kinematics.tooling import tooling_of
 

@@ -11,8 +11,8 @@ from kumitate.api.loading import load
 from kumitate.api.starting import loading_planner
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
-from kumitate.model.graphs import Operation, PlanGraph
 from kumitate.model.plan import Plan
+from kumitate.model.reports import Operation, PlanGraph
 
 if TYPE_CHECKING:
     from kumitate.planning.planner import Planning

@@ -39,7 +39,7 @@ def save(
 def write_plan_files(
     contents: Mapping[str, bytes | str], folder: Path, assembly: Assembly, times: Path | None
 ) -> list[Path]:
-    from kumitate.formats.atomic import write_files
+    from kumitate.formats.common.atomic import write_files
 
     files = {folder / name: content for name, content in contents.items()}
     stale = [folder / name for name in OCCASIONAL if name not in contents]
@@ -52,11 +52,16 @@ def plan_files(
 ) -> dict[str, bytes | str]:
     """By file name, plan.json first."""
     from kumitate.api.guiding import guide_html, guide_markdown
-    from kumitate.formats.glb import glb_bytes
-    from kumitate.formats.net_files import net_files
-    from kumitate.formats.plan_json import GEOMETRY, plan_text
-    from kumitate.formats.service_report import read_times, service_files
-    from kumitate.planning.service import TIMES, bill_of_materials, service_of, services_by_net
+    from kumitate.formats.mesh.glb import glb_bytes
+    from kumitate.formats.results.net_files import net_files
+    from kumitate.formats.results.plan_json import GEOMETRY, plan_text
+    from kumitate.formats.results.service_report import read_times, service_files
+    from kumitate.planning.selective.service import (
+        TIMES,
+        bill_of_materials,
+        service_of,
+        services_by_net,
+    )
 
     planner, table = planner_of(plan), read_times(times) if times else TIMES
     net = planner.net(plan)
@@ -76,11 +81,11 @@ def plan_files(
     if plan.assembly.planar and all(
         part.shape and part.shape.outline for part in plan.assembly.parts
     ):
-        from kumitate.formats.sheet import sheet_svg
+        from kumitate.formats.drawing.sheet import sheet_svg
 
         contents["steps.svg"] = sheet_svg(plan)
     if all_plans:
-        from kumitate.formats.graph_files import graph_files
+        from kumitate.formats.results.graph_files import graph_files
 
         graph = planner.all_plans(removed=[p for p in plan.removed if p in planner.assembly.by_id])
         contents |= graph_files(plan.assembly.name, graph)
@@ -89,6 +94,6 @@ def plan_files(
 
 def load_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan that `save` wrote, from its plan.json or its folder."""
-    from kumitate.formats.plan_reader import read_plan
+    from kumitate.formats.results.plan_reader import read_plan
 
     return read_plan(Path(path) / "plan.json" if Path(path).is_dir() else Path(path))

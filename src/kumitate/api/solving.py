@@ -48,7 +48,7 @@ def posed(assembly: Assembly, tolerance: float = STORED) -> Assembly:
     if not assembly.mates:
         return assembly
     from kumitate.mating.equations import Equations, fixed_of, poses_of
-    from kumitate.mating.placement import place
+    from kumitate.mating.poses.placement import place
     from kumitate.mating.solver import failure_of, unmet_mates, with_poses
     from kumitate.mating.wording import failure_text
 

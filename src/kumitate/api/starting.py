@@ -5,12 +5,12 @@ from importlib import import_module
 from pathlib import Path
 
 from kumitate.cache import store
-from kumitate.formats import worker
+from kumitate.formats.cad import worker
 
 _CAD_ENDINGS = (".step", ".stp", ".p21", ".stpz", ".iges", ".igs", ".brep", ".brp", ".fcstd")
 _NEEDED_LATER = (
-    "planning.planner", "planning.service", "geometry.envelope", "api.guiding", "formats.glb",
-    "formats.net_files", "formats.service_report",
+    "planning.planner", "planning.selective.service", "geometry.envelope", "api.guiding",
+    "formats.mesh.glb", "formats.results.net_files", "formats.results.service_report",
 )  # fmt: skip
 
 
@@ -31,7 +31,7 @@ def loading_planner() -> contextlib.AbstractContextManager[None]:
 
 
 def _load_planner() -> None:
-    from kumitate.geometry.warming import warm_up
+    from kumitate.geometry.kernels.warming import warm_up
 
     warm_up()
     for module in _NEEDED_LATER:

@@ -42,7 +42,7 @@ def run(
 ) -> None:
     """Plan every assembly in a folder, here or on a Dask cluster. Run it again to resume."""
     from kumitate.api.batch import SUMMARY, Batch
-    from kumitate.formats.reading import ReadOptions
+    from kumitate.formats.common.reading import ReadOptions
 
     ReadOptions(unit, split_solids, tolerance, encoding)  # refuses a bad value once, not per file
     for name, seconds in (("--timeout", timeout), ("--time-limit", time_limit)):

@@ -40,11 +40,11 @@ def run(
     layers: options.Layers = None,
 ) -> None:
     """Say in which directions the parts can move against each other, and what is in their way."""
-    from kumitate.formats.atomic import write_files
-    from kumitate.formats.direction_figures import directions_svg
-    from kumitate.formats.explanation_json import explanation_data
-    from kumitate.formats.plan_json import rows_text
-    from kumitate.guide.reasons import explanation_lines
+    from kumitate.formats.common.atomic import write_files
+    from kumitate.formats.results.direction_figures import directions_svg
+    from kumitate.formats.results.explanation_json import explanation_data
+    from kumitate.formats.results.plan_json import rows_text
+    from kumitate.guide.text.reasons import explanation_lines
 
     way = None if direction is None else _numbers(direction)
     if output and output.suffix.lower() != ".svg":

@@ -32,7 +32,7 @@ def run(
     import webbrowser
 
     from kumitate.api.guiding import guide_application
-    from kumitate.guide.server import LOOPBACK, listening, serve
+    from kumitate.guide.server.app import LOOPBACK, listening, serve
 
     # The port is taken first, so that one in use is reported before any long wait.
     with listening(port) as listener:

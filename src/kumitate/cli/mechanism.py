@@ -54,7 +54,7 @@ def run(
     encoding: options.Encoding = None,
 ) -> None:
     """Find how an assembly moves: its pairs, links, joints and mobility."""
-    from kumitate.formats.mechanism_json import mechanism_data
+    from kumitate.formats.results.mechanism_json import mechanism_data
 
     assembly = kumitate.load(source, unit=unit, split_solids=split_solids, encoding=encoding)
     model = kumitate.mechanism(assembly, release=release or ())

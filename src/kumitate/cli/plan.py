@@ -76,7 +76,7 @@ def run(
     start_reader(source)
     from kumitate.api.saving import plan_files, write_plan_files
     from kumitate.cache.fingerprints import fingerprint
-    from kumitate.formats.limits import read_bytes
+    from kumitate.formats.common.limits import read_bytes
 
     def worked_out() -> Outcome:
         display.stage(f"Finding the contacts of {len(assembly.parts)} parts")
@@ -131,7 +131,7 @@ def run(
 
 def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
     from kumitate.api.guiding import guide_instructions
-    from kumitate.guide.instructions import design_warnings
+    from kumitate.guide.text.instructions import design_warnings
 
     parts = _count(len(plan.assembly.parts), "part")
     yield f"{plan.assembly.name}: {parts}, tolerance {plan.tolerance:g} mm\n"

@@ -47,7 +47,7 @@ def run(
     encoding: options.Encoding = None,
 ) -> None:
     """Move a mechanism, check its limits and collisions, and write a page that shows it."""
-    from kumitate.formats.mechanism_json import simulation_data
+    from kumitate.formats.results.mechanism_json import simulation_data
 
     assembly = kumitate.load(source, unit=unit, split_solids=split_solids, encoding=encoding)
     model = kumitate.mechanism(assembly, release=release or ())

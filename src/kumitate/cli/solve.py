@@ -58,7 +58,7 @@ def run(
     encoding: options.Encoding = None,
 ) -> None:
     """Find where the parts sit, given how they meet, and what the mates leave free."""
-    from kumitate.formats.solution_json import solution_data
+    from kumitate.formats.results.solution_json import solution_data
     from kumitate.mating.wording import failure_text
 
     assembly = kumitate.load(source, unit=unit, split_solids=split_solids, encoding=encoding)
@@ -135,7 +135,7 @@ def _comparison(assembly: "Assembly", scramble: int | None) -> Iterator[str]:
 
 
 def _print_features(assembly: "Assembly", as_json: bool) -> None:
-    from kumitate.formats.feature_entries import feature_entry
+    from kumitate.formats.assembly_file.feature_entries import feature_entry
     from kumitate.mating.features import features_of
     from kumitate.mating.wording import feature_text
 

@@ -4,11 +4,11 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from kumitate.formats import meshes
-from kumitate.formats.limits import Archive, check_limit, gunzip, read_bytes
-from kumitate.formats.names import listed
+from kumitate.formats.common.limits import Archive, check_limit, gunzip, read_bytes
+from kumitate.formats.common.names import listed
+from kumitate.formats.common.reading import ReadOptions
+from kumitate.formats.mesh import meshes
 from kumitate.formats.readers import READERS, read
-from kumitate.formats.reading import ReadOptions
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 

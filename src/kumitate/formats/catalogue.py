@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
-from kumitate.formats.cad import referred_names
-from kumitate.formats.limits import MAX_TEXT_BYTES, Archive, read_bytes
+from kumitate.formats.cad.files import referred_names
+from kumitate.formats.common.limits import MAX_TEXT_BYTES, Archive, read_bytes
+from kumitate.formats.common.text import decode, opening
 from kumitate.formats.readers import READERS
-from kumitate.formats.text import decode, opening
 from kumitate.model.errors import InputError
 
 _MESHES = (".stl", ".obj", ".ply")

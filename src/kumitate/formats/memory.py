@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from kumitate.formats.cad import brep_products
-from kumitate.formats.limits import MAX_NESTING, check_limit
-from kumitate.formats.reading import ReadOptions
-from kumitate.formats.scene import Body, Instance, Product, assemble
-from kumitate.formats.shapes import mesh_shape, scaling, transformed
+from kumitate.formats.cad.files import brep_products
+from kumitate.formats.common.limits import MAX_NESTING, check_limit
+from kumitate.formats.common.reading import ReadOptions
+from kumitate.formats.common.scene import Body, Instance, Product, assemble
+from kumitate.formats.common.shapes import mesh_shape, scaling, transformed
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
@@ -78,7 +78,7 @@ class _Walk:
         return Instance(product, matrix)
 
     def _add_brep(self, product: Product, shape: Any) -> Floats:
-        from kumitate.formats.occ.topology import to_bytes, unplaced
+        from kumitate.formats.cad.occ.topology import to_bytes, unplaced
 
         self.breps.setdefault(to_bytes(unplaced(shape)), []).append(product)
         return _matrix(shape.Location())
@@ -108,7 +108,7 @@ class _Walk:
 
 
 def _matrix(location: Any) -> Floats:
-    from kumitate.formats.occ.topology import matrix_of
+    from kumitate.formats.cad.occ.topology import matrix_of
 
     return matrix_of(location)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
-from kumitate.formats.limits import MAX_NESTING, check_limit, read_bytes
-from kumitate.formats.reading import ReadOptions
-from kumitate.formats.shapes import joined, transformed
-from kumitate.formats.text import opening
+from kumitate.formats.common.limits import MAX_NESTING, check_limit, read_bytes
+from kumitate.formats.common.reading import ReadOptions
+from kumitate.formats.common.shapes import joined, transformed
+from kumitate.formats.common.text import opening
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.shape import Shape
@@ -32,20 +32,26 @@ READERS = (
     Reader(
         "STEP",
         (".step", ".stp", ".p21"),
-        "step_kinematics.loading:read_step",
+        "robot.step_kinematics.loading:read_step",
         r"\A(/\*.*?\*/\s*)?ISO-10303-21",
     ),
-    Reader("IGES", (".iges", ".igs"), "cad:read_iges", r"\A[^\n]{0,72}S[ 0]{6}1\s"),
-    Reader("BREP", (".brep", ".brp"), "cad:read_brep", r"\A.{0,40}CASCADE Topology"),
-    Reader("glTF", (".glb", ".gltf"), "gltf:read_gltf", r"\AglTF"),
-    Reader("3MF", (".3mf",), "threemf:read_3mf"),
-    Reader("mesh", (".stl", ".obj", ".ply"), "meshes:read_mesh", r"\A(ply\s|solid.*facet)"),
-    Reader("DXF", (".dxf",), "dxf:read_dxf", r"\A(0\s+SECTION|AutoCAD Binary DXF)"),
-    Reader("assembly", (".yaml", ".yml", ".json"), "assembly_file:read", r"(?m)^kumitate\s*:"),
-    Reader("Simscape", (".xml",), "simscape:read_simscape", r"<SimscapeMultibodyImportXML"),
-    Reader("FreeCAD", (".fcstd",), "freecad:read_freecad"),
-    Reader("Onshape", (".json",), "onshape:read_onshape", r'"(rootAssembly|subAssemblies)"\s*:'),
-    Reader("plan", (".json",), "plan_reader:read_assembly", r'"format"\s*:\s*"kumitate-plan/'),
+    Reader("IGES", (".iges", ".igs"), "cad.files:read_iges", r"\A[^\n]{0,72}S[ 0]{6}1\s"),
+    Reader("BREP", (".brep", ".brp"), "cad.files:read_brep", r"\A.{0,40}CASCADE Topology"),
+    Reader("glTF", (".glb", ".gltf"), "mesh.gltf:read_gltf", r"\AglTF"),
+    Reader("3MF", (".3mf",), "mesh.threemf:read_3mf"),
+    Reader("mesh", (".stl", ".obj", ".ply"), "mesh.meshes:read_mesh", r"\A(ply\s|solid.*facet)"),
+    Reader("DXF", (".dxf",), "drawing.dxf:read_dxf", r"\A(0\s+SECTION|AutoCAD Binary DXF)"),
+    Reader(
+        "assembly", (".yaml", ".yml", ".json"), "assembly_file.reader:read", r"(?m)^kumitate\s*:"
+    ),
+    Reader("Simscape", (".xml",), "mates.simscape:read_simscape", r"<SimscapeMultibodyImportXML"),
+    Reader("FreeCAD", (".fcstd",), "mates.freecad:read_freecad"),
+    Reader(
+        "Onshape", (".json",), "mates.onshape:read_onshape", r'"(rootAssembly|subAssemblies)"\s*:'
+    ),
+    Reader(
+        "plan", (".json",), "results.plan_reader:read_assembly", r'"format"\s*:\s*"kumitate-plan/'
+    ),
     Reader("archive", (".zip", ".gz", ".stpz"), "archives:read_archive"),
 )
 _PACKED = (b"\x1f\x8b\x08", b"PK\x03\x04")

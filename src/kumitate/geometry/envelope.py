@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from kumitate.cache import store
-from kumitate.geometry.depth import depths
+from kumitate.geometry.kernels.depth import depths
 from kumitate.geometry.repair import repaired
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Floats, Ints, frame_about

@@ -10,14 +10,15 @@ from itertools import filterfalse
 
 import numpy as np
 
-from kumitate.geometry import depth, proximity, sweep
-from kumitate.geometry.bvh import BoxIndex
 from kumitate.geometry.contact import Contact
 from kumitate.geometry.cores import in_parallel
+from kumitate.geometry.directions import Directions
+from kumitate.geometry.kernels import depth, proximity, sweep
+from kumitate.geometry.kernels.bvh import BoxIndex
+from kumitate.geometry.kernels.warming import warm_up
 from kumitate.geometry.memory import remembered
 from kumitate.geometry.solid import SHRINK_SHARE, Body, Solid
-from kumitate.geometry.warming import warm_up
-from kumitate.model.arrays import Floats, Vector, unit, vector
+from kumitate.model.arrays import Floats, Vector, heading, opposite, vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.plan import Overlap
@@ -141,6 +142,10 @@ class Scene:
             result[i].add(j)
             result[j].add(i)
         return result
+
+    @cached_property
+    def directions(self) -> Directions:
+        return Directions(self)
 
     @cached_property
     def overlaps(self) -> tuple[Overlap, ...]:
@@ -276,13 +281,3 @@ def _stances(bodies: Iterable[Body]) -> list[int]:
     seen: dict[tuple[int, bytes], int] = {}
     keys = ((id(b.solid), (np.rint(b.pose[:3, :3] * 1e9) + 0.0).tobytes()) for b in bodies)
     return [seen.setdefault(key, len(seen)) for key in keys]
-
-
-def heading(way: Floats | Vector) -> Vector:
-    """The direction as a unit vector, rounded so that equal directions are equal keys."""
-    x, y, z = (round(value, 10) + 0.0 for value in unit(way).tolist())
-    return x, y, z
-
-
-def opposite(way: Vector) -> Vector:
-    return 0.0 - way[0], 0.0 - way[1], 0.0 - way[2]

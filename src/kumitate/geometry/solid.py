@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from kumitate.cache import store
-from kumitate.geometry import bvh
+from kumitate.geometry.kernels import bvh
+from kumitate.geometry.kernels.shrink import shrink
 from kumitate.geometry.repair import components, shell_volumes, shells
-from kumitate.geometry.shrink import shrink
 from kumitate.model.arrays import Floats, Ints
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Mesh

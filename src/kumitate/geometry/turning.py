@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kumitate.geometry import depth, proximity
+from kumitate.geometry.kernels import depth, proximity
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Move

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.guide.names import Names
+from kumitate.guide.text.names import Names
 from kumitate.model.hardware import Connection
 from kumitate.model.plan import Plan
 

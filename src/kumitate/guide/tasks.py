@@ -8,9 +8,9 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from kumitate.guide.bearings import Bearings, dot, lying, normalised, resting
 from kumitate.guide.hosts import SHANKED, Hosts
-from kumitate.guide.names import Names
+from kumitate.guide.text.names import Names
+from kumitate.guide.text.orientation import Orientation, dot, lying, normalised, resting
 from kumitate.model.plan import Plan, Step
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Task:
 
     steps: tuple[Step, ...]
     action: Action
-    bearings: Bearings
+    bearings: Orientation
     bench: tuple[str, ...] = ()
     hosts: tuple[str, ...] = ()
     inside: bool = False
@@ -100,7 +100,7 @@ class Tasks:
             steps, action, bearings, members, (host,) if host else (), inside or action == "pull"
         )
 
-    def _action(self, step: Step, bearings: Bearings) -> Action:
+    def _action(self, step: Step, bearings: Orientation) -> Action:
         first, waived = step.moves[0], {waiver.kind for waiver in step.waivers}
         role = self.names.role(step.remove[0]) if len(step.remove) == 1 else "part"
         if len(step.moves) > 2 or (len(step.moves) == 2 and first.rotate is None):

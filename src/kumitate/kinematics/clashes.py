@@ -8,8 +8,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from kumitate.geometry import depth, proximity
 from kumitate.geometry.cores import in_parallel
+from kumitate.geometry.kernels import depth, proximity
 from kumitate.geometry.scene import Scene
 from kumitate.geometry.solid import Body
 from kumitate.kinematics.forward import Kinematics, placed

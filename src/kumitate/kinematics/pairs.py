@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kumitate.mating.conditions import Form
+from kumitate.mating.diagnosis.mobility import mobility_of
 from kumitate.mating.equations import Equations, Reading
-from kumitate.mating.mobility import mobility_of
 from kumitate.mating.motions import EXACT, displacements_along, motions_of
 from kumitate.mating.screws import cross, length, split_space
 from kumitate.model.arrays import Bools, Floats, vector

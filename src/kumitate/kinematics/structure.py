@@ -11,8 +11,8 @@ import numpy as np
 
 from kumitate.kinematics.joints import declarations, joint_axes, pair_frame
 from kumitate.kinematics.pairs import reduced, reductions
+from kumitate.mating.diagnosis.mobility import Mobility, coupled_twists, drives_of, mobility_of
 from kumitate.mating.equations import Equations, Indices, fixed_of, numbering, poses_of
-from kumitate.mating.mobility import Mobility, coupled_twists, drives_of, mobility_of
 from kumitate.mating.motions import EXACT
 from kumitate.mating.wording import listed
 from kumitate.model.assembly import Assembly

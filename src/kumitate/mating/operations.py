@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kumitate.mating.conditions import Form
+from kumitate.mating.diagnosis.real_parts import SLACK, depth_in_hole
 from kumitate.mating.equations import Equations, Reading, numbering, poses_of
 from kumitate.mating.inferred import ContactMates
-from kumitate.mating.real_parts import SLACK, depth_in_hole
 from kumitate.mating.screws import cross, split_space
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly

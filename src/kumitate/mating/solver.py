@@ -6,14 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from kumitate.mating.conflicts import find_conflict
+from kumitate.mating.diagnosis.conflicts import find_conflict
+from kumitate.mating.diagnosis.mobility import (
+    Mobility,
+    coupled_twists,
+    freedoms_by_body,
+    mobility_of,
+)
+from kumitate.mating.diagnosis.real_parts import collisions, scene_of, unreal_mates
+from kumitate.mating.diagnosis.redundancy import redundant_mates
 from kumitate.mating.equations import Equations, fixed_of, poses_of
-from kumitate.mating.mobility import Mobility, coupled_twists, freedoms_by_body, mobility_of
 from kumitate.mating.motions import motions_of
 from kumitate.mating.operations import Operations
-from kumitate.mating.placement import Placement, place, scrambled
-from kumitate.mating.real_parts import collisions, scene_of, unreal_mates
-from kumitate.mating.redundancy import redundant_mates
+from kumitate.mating.poses.placement import Placement, place, scrambled
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.notice import Notice

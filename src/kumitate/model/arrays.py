@@ -1,4 +1,4 @@
-"""Names for the array types."""
+"""Names for the array types, and directions."""
 
 from typing import TypeAlias
 
@@ -26,3 +26,13 @@ def frame_about(axis: Floats | Vector) -> Floats:
     x, y, z = (float(value) for value in unit(axis))
     a, b, c = unit((0.0, z, -y) if abs(x) < 0.9 else (-z, 0.0, x))
     return np.array([[a, b, c], [y * c - z * b, z * a - x * c, x * b - y * a], [x, y, z]])
+
+
+def heading(way: Floats | Vector) -> Vector:
+    """The direction as a unit vector, rounded so that equal directions are equal keys."""
+    x, y, z = (round(value, 10) + 0.0 for value in unit(way).tolist())
+    return x, y, z
+
+
+def opposite(way: Vector) -> Vector:
+    return 0.0 - way[0], 0.0 - way[1], 0.0 - way[2]

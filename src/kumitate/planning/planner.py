@@ -7,20 +7,19 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from kumitate.geometry.scene import Scene
-from kumitate.model.graphs import Operation, PlanGraph
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Plan
-from kumitate.model.reports import Verdict
-from kumitate.planning.andor import all_plans
-from kumitate.planning.exits import Exits
+from kumitate.model.reports import Operation, PlanGraph, Verdict
+from kumitate.planning.checking import Entry, Obstruction, follow
 from kumitate.planning.limits import Limits
-from kumitate.planning.net import procedural_net
-from kumitate.planning.orders import Entry, Obstruction, follow
-from kumitate.planning.pieces import Piece
+from kumitate.planning.problem import Problem
 from kumitate.planning.removal import Cut
-from kumitate.planning.routes import Router
-from kumitate.planning.sequence import Record, take_apart
-from kumitate.planning.workshop import Workshop
+from kumitate.planning.removals import Removals
+from kumitate.planning.selective.net import procedural_net
+from kumitate.planning.selective.routes import Router
+from kumitate.planning.sequencing.andor import all_plans
+from kumitate.planning.sequencing.sequence import Record, take_apart
+from kumitate.planning.subassembly import Subassembly
 
 
 class Planning:
@@ -28,7 +27,7 @@ class Planning:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self.exits = Exits(Workshop(scene))
+        self.removals = Removals(Problem(scene))
         self.open_units = scene.assembly.solids_split
         self._histories: WeakKeyDictionary[Plan, list[Cut]] = WeakKeyDictionary()
 
@@ -38,7 +37,7 @@ class Planning:
         record = Record(on_step)
         take_apart(self.piece(removed), limits, record, open_units=self.open_units)
         plan = self.finished(record, removed)
-        self._histories[plan] = [cut for exits, cut in record.cuts if exits is self.exits]
+        self._histories[plan] = [cut for removals, cut in record.cuts if removals is self.removals]
         return plan
 
     def route(
@@ -111,31 +110,34 @@ class Planning:
 
     def piece(
         self, removed: Collection[str], stuck: Collection[str] = (), targets: Collection[str] = ()
-    ) -> Piece:
+    ) -> Subassembly:
         """A bought unit is opened if a target lies inside it."""
-        shop = self.exits.shop
-        present = frozenset(range(len(shop.parts))) - set(shop.numbers(removed))
-        bonds = tuple(self._seized(p, present) for p in shop.numbers(stuck) if p in present)
-        units = tuple(u for u in shop.recognition.units if set(u.parts).isdisjoint(targets))
-        if not bonds and units == shop.recognition.units:
-            return Piece(self.exits, present)
-        rules = replace(shop.rules, together=(*shop.rules.together, *bonds))
-        changed = Workshop(self.scene, replace(shop.recognition, units=units), rules)
-        changed.directions = shop.directions
-        return Piece(Exits(changed), present)
+        problem = self.removals.problem
+        present = frozenset(range(len(problem.parts))) - set(problem.numbers(removed))
+        bonds = tuple(self._seized(p, present) for p in problem.numbers(stuck) if p in present)
+        units = tuple(u for u in problem.recognition.units if set(u.parts).isdisjoint(targets))
+        if not bonds and units == problem.recognition.units:
+            return Subassembly(self.removals, present)
+        rules = replace(problem.rules, together=(*problem.rules.together, *bonds))
+        changed = Problem(self.scene, replace(problem.recognition, units=units), rules)
+        return Subassembly(Removals(changed), present)
 
     def finished(self, record: Record, removed: Collection[str]) -> Plan:
-        assembly, recognition, gone = self.scene.assembly, self.exits.shop.recognition, set(removed)
+        assembly, recognition, gone = (
+            self.scene.assembly,
+            self.removals.problem.recognition,
+            set(removed),
+        )
         assembly = replace(
             assembly,
             parts=tuple(part for part in assembly.parts if part.id not in gone),
-            rules=replace(assembly.rules, up=self.exits.shop.up),
+            rules=replace(assembly.rules, up=self.removals.problem.up),
         )
         timed_out = any(group.cause == "time" for group in record.locked)
         late = Notice("time-limit", "The time limit was reached; this is the best plan so far.")
         twins = [
             Notice("twin", f"{pair[0]} and {pair[1]} are the same solid twice in one place.", pair)
-            for pair in map(self.exits.shop.names, self.exits.shop.twins)
+            for pair in map(self.removals.problem.names, self.removals.problem.twins)
             if gone.isdisjoint(pair)
         ]
         return Plan(
@@ -159,13 +161,15 @@ class Planning:
 
     def _seized(self, part: int, present: Collection[int]) -> tuple[str, ...]:
         """A part that will not come off stays with what it engages, or bears on most."""
-        shop = self.exits.shop
-        mates = [other for other in (*shop.threads[part], *shop.engages[part]) if other in present]
+        problem = self.removals.problem
+        mates = [
+            other for other in (*problem.threads[part], *problem.engages[part]) if other in present
+        ]
         contacts = [
             self.scene.contact(part, o) for o in sorted(self.scene.neighbours[part]) if o in present
         ]
         widest = max((c for c in contacts if c), key=lambda c: c.areas.sum(), default=None)
-        return shop.names({part, *(mates or ([widest.part] if widest else []))})
+        return problem.names({part, *(mates or ([widest.part] if widest else []))})
 
 
 def _as_planned(plan: Plan, name: str) -> Plan:

@@ -8,13 +8,12 @@ from itertools import filterfalse
 
 import numpy as np
 
-from kumitate.geometry.scene import opposite
-from kumitate.model.arrays import Vector, vector
+from kumitate.model.arrays import Vector, opposite, vector
 from kumitate.model.hardware import Tool
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Move, Step, Waiver
 from kumitate.model.pose import Pose
-from kumitate.planning.workshop import Group, Workshop
+from kumitate.planning.problem import Group, Problem
 
 CLEARANCE = 0.3  # the last move ends this share of the group's size beyond its neighbours
 
@@ -53,47 +52,47 @@ class Cut:
 
 
 def smaller_half_moving(
-    shop: Workshop, removal: Removal, present: Collection[int], base: int
+    problem: Problem, removal: Removal, present: Collection[int], base: int
 ) -> Removal:
     """The base stays, unless it is not fixed and its half is much the smaller."""
     if (removal.prelude and not removal.shifts) or removal.waivers or removal.tool:
         return removal
-    moved = sum(shop.bulk[part] for part in removal.parts)
-    if base in removal.parts or moved > shop.bulk[base]:
-        rest = sum(shop.bulk[part] for part in present if part not in removal.parts)
-        if shop.parts[base].fixed:
+    moved = sum(problem.bulk[part] for part in removal.parts)
+    if base in removal.parts or moved > problem.bulk[base]:
+        rest = sum(problem.bulk[part] for part in present if part not in removal.parts)
+        if problem.parts[base].fixed:
             swap = base in removal.parts
         else:
             swap = rest < 2 * moved if base in removal.parts else 2 * rest < moved
-        if swap and not any(shop.waits_for[part] for part in present):
+        if swap and not any(problem.waits_for[part] for part in present):
             return removal.mirrored(present)
     return removal
 
 
-def as_step(shop: Workshop, removal: Removal, present: Collection[int]) -> Step:
+def as_step(problem: Problem, removal: Removal, present: Collection[int]) -> Step:
     rest = list(filterfalse(removal.parts.__contains__, present))
-    moved = shop.names(removal.parts)
-    shift = vector(np.array(removal.way) * _last_length(shop, removal, present))
+    moved = problem.names(removal.parts)
+    shift = vector(np.array(removal.way) * _last_length(problem, removal, present))
     return Step(
         remove=moved,
-        rest=shop.names(rest),
+        rest=problem.names(rest),
         moves=(*removal.prelude, Move(moved, shift)),
         waivers=removal.waivers,
-        cost=shop.cost(removal.parts, rest),
+        cost=problem.cost(removal.parts, rest),
         tool=removal.tool,
         cautions=removal.cautions,
     )
 
 
-def _last_length(shop: Workshop, removal: Removal, present: Collection[int]) -> float:
+def _last_length(problem: Problem, removal: Removal, present: Collection[int]) -> float:
     """Far enough to be plainly off. The path is clear at any length."""
-    way, scene = np.array(removal.way), shop.scene
+    way, scene = np.array(removal.way), problem.scene
     near = {o for part in removal.parts for o in scene.neighbours[part] if o in present}
     near -= removal.parts
     bounds = scene.bounds[list(removal.parts)]
     size = float(np.linalg.norm(bounds[:, 1].max(axis=0) - bounds[:, 0].min(axis=0)))
-    rear = min(shop.extent(part, removal.way)[0] for part in removal.parts)
-    front = max((shop.extent(part, removal.way)[1] for part in near), default=rear)
+    rear = min(problem.extent(part, removal.way)[0] for part in removal.parts)
+    front = max((problem.extent(part, removal.way)[1] for part in near), default=rear)
     done = 0.0 if removal.shifts else sum(float(way @ move.translate) for move in removal.prelude)
     # Beside a long frame, a part is off long before it has passed the frame's far end.
     length = min(max(front - rear - done, 0.0), 6 * size) + CLEARANCE * size

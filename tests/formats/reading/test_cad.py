@@ -21,11 +21,11 @@ from support.cad_files import (
 )
 
 from kumitate import InputError, load
-from kumitate.formats import worker
-from kumitate.formats.cad import brep_shapes
-from kumitate.formats.occ.topology import explore, to_bytes
-from kumitate.formats.reading import ReadOptions
-from kumitate.formats.step_writer import step_bytes
+from kumitate.formats.cad import worker
+from kumitate.formats.cad.files import brep_shapes
+from kumitate.formats.cad.occ.topology import explore, to_bytes
+from kumitate.formats.cad.step_writer import step_bytes
+from kumitate.formats.common.reading import ReadOptions
 
 STACK = np.array([[[0, 0, 0], [20, 10, 5]], [[0, 0, 5], [10, 10, 10]]])
 

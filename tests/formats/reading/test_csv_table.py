@@ -1,7 +1,7 @@
 import pytest
 
 from kumitate import InputError
-from kumitate.formats.csv_table import csv_bytes, read_table
+from kumitate.formats.common.csv_table import csv_bytes, read_table
 
 
 @pytest.mark.parametrize("headings", [(), ("time",)])

@@ -10,10 +10,10 @@ import trimesh
 from support.cad_files import block, bounds, box_mesh, model_3mf, notices, shift, volumes, write_3mf
 
 from kumitate import InputError, load
-from kumitate.formats import limits
-from kumitate.formats.atomic import write_files
-from kumitate.formats.glb import glb_bytes
-from kumitate.formats.step_writer import step_bytes
+from kumitate.formats.cad.step_writer import step_bytes
+from kumitate.formats.common import limits
+from kumitate.formats.common.atomic import write_files
+from kumitate.formats.mesh.glb import glb_bytes
 
 BASE, LID = ((0, 0, 0), (20, 10, 5)), ((2, 2, 5), (8, 8, 9))
 

@@ -15,8 +15,8 @@ from support.cad_files import box_mesh, model_3mf, stacked_step, write_3mf
 from support.mutations import mutated
 
 from kumitate import InputError, load
-from kumitate.formats.csv_table import read_table
-from kumitate.formats.glb import glb_bytes
+from kumitate.formats.common.csv_table import read_table
+from kumitate.formats.mesh.glb import glb_bytes
 
 ROUNDS = int(os.environ.get("MUTATION_ROUNDS", "60"))
 SOLIDS = b"""kumitate: 1

@@ -1,4 +1,4 @@
-/** What guide/book.py writes, and the same with its tables looked up. */
+/** What guide/pages/guide_data.py writes, and the same with its tables looked up. */
 
 import type { Triple } from "../viewer/model";
 

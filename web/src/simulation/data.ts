@@ -1,4 +1,4 @@
-/** What guide/simulation.py embeds. Coordinates are the world's, with every axis at zero. */
+/** What guide/pages/simulation.py embeds. Coordinates are the world's, with every axis at zero. */
 
 import type { Triple } from "../viewer/model";
 

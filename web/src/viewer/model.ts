@@ -1,4 +1,4 @@
-/** The assembly and the data that guide/page.py embeds. */
+/** The assembly and the data that guide/pages/page.py embeds. */
 
 export type Triple = [number, number, number];
 
@@ -47,7 +47,7 @@ async function inflated(name: string): Promise<Uint8Array> {
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
-/** Undoes `_packed` in guide/meshes.py: running sums of numbers stored a byte plane at a time. */
+/** Undoes `_packed` in guide/pages/meshes.py: running sums of numbers stored a byte plane at a time. */
 function summed(bytes: Uint8Array, width: number): Uint32Array {
   const values = new Uint32Array(bytes.length / width);
   const mask = width === 2 ? 0xffff : -1;

@@ -8,8 +8,8 @@ import numpy as np
 
 from kumitate.geometry.cones import Cone
 from kumitate.geometry.contact import Contact
-from kumitate.geometry.scene import Scene, heading
-from kumitate.model.arrays import Floats
+from kumitate.geometry.scene import Scene
+from kumitate.model.arrays import Floats, heading
 from kumitate.planning.equations.algebra import Equation, Equations
 from kumitate.planning.equations.outlines import movable_ranges, rings_of
 from kumitate.planning.equations.sets import DirectionSet

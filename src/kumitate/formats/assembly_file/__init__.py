@@ -1,0 +1,1 @@
+"""Kumitate's own assembly file, in YAML or JSON."""

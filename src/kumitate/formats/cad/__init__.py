@@ -1,0 +1,1 @@
+"""STEP, IGES and BREP, through OpenCascade in a process of its own."""

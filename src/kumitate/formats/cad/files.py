@@ -1,0 +1,119 @@
+"""STEP, IGES and BREP files: checked here, then read by OpenCascade in its own process."""
+
+import os
+import re
+import tempfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from kumitate.cache import store
+from kumitate.formats.cad import worker
+from kumitate.formats.common.limits import MAX_NESTING, check_limit, read_bytes
+from kumitate.formats.common.reading import ReadOptions
+from kumitate.formats.common.scene import Instance, Product, assemble
+from kumitate.formats.common.shapes import joined
+from kumitate.formats.common.text import decode
+from kumitate.model.assembly import Assembly
+from kumitate.model.errors import InputError
+from kumitate.model.notice import Notice
+from kumitate.model.shape import Shape
+
+_REFERENCE = re.compile(rb"DOCUMENT_FILE\s*\(\s*'((?:[^']|'')+\.(?i:ste?p))'")
+_NOT_A_NUMBER = re.compile(rb"CARTESIAN_POINT\s*\(\s*'[^']*'\s*,\s*\([^)]*?(?i:nan|inf|#ind)")
+
+
+def read_step(path: Path, options: ReadOptions) -> Assembly:
+    data = read_bytes(path)
+    recoded = None
+    notices: list[Notice] = []
+    if not data.isascii() or b"\0" in data[:100]:
+        decoded = decode(data, path, options.encoding)
+        notices += decoded.notices
+        data = recoded = decoded.text.encode()
+    if b"ISO-10303-21" not in data[:4096]:
+        raise InputError.at(path, "not a STEP file: it does not begin with ISO-10303-21")
+    if data.rfind(b"END-ISO-10303-21") < 0:
+        raise InputError.at(path, "the STEP file is cut short: it has no END-ISO-10303-21")
+    if found := _NOT_A_NUMBER.search(data):
+        line = data.count(b"\n", 0, found.end()) + 1
+        raise InputError.at(path, "a coordinate is not a number (NaN)", line)
+    files: dict[Path, None] = {path: None}
+    _follow_references(path, data, (path.resolve(),), files, notices)
+    size = sum(file.stat().st_size for file in files)
+    beside = [(os.path.relpath(file, path.parent), read_bytes(file)) for file in list(files)[1:]]
+    root = store.remembered(
+        store.key("step", options.tolerance, data, *(item for pair in beside for item in pair)),
+        lambda: worker.call("documents:read_step", path, recoded, options, source=path, size=size),
+    )
+    return assemble(root, path, options.split_solids, notices=notices, files=list(files))
+
+
+def read_iges(path: Path, options: ReadOptions) -> Assembly:
+    data = read_bytes(path).removeprefix(b"\xef\xbb\xbf")
+    if not re.search(rb"T[ 0]*\d+[\s\x1a\0]*$", data[-400:]):
+        raise InputError.at(path, "not an IGES file, or one cut short: it has no closing record")
+
+    def read() -> Any:
+        with tempfile.TemporaryDirectory(prefix="kumitate-") as folder:
+            plain, size = Path(folder, "model.igs"), len(data)
+            plain.write_bytes(data)
+            return worker.call("documents:read_iges", plain, path, options, source=path, size=size)
+
+    root = store.remembered(store.key("iges", options.tolerance, data), read)
+    return assemble(root, path, options.split_solids, files=[path])
+
+
+def read_brep(path: Path, options: ReadOptions) -> Assembly:
+    (product,) = brep_products([read_bytes(path)], path, options)
+    return assemble(
+        Product("", children=[Instance(product)]), path, options.split_solids, files=[path]
+    )
+
+
+def brep_products(
+    breps: Sequence[bytes], source: str | Path, options: ReadOptions
+) -> list[Product]:
+    size = sum(map(len, breps))
+    job = partial(
+        worker.call, "documents:read_breps", list(breps), options, source=source, size=size
+    )
+    return list(store.remembered(store.key("brep", options.tolerance, *breps), job))
+
+
+def brep_shapes(
+    breps: Sequence[bytes], source: str | Path, options: ReadOptions
+) -> list[Shape | None]:
+    """One Shape for each BREP text or binary, with its stored placement applied; None if empty."""
+    return [
+        joined([body.shape for body in product.bodies]) if product.bodies else None
+        for product in brep_products(breps, source, options)
+    ]
+
+
+def referred_names(data: bytes) -> list[str]:
+    """The part files that a STEP file names."""
+    return [
+        re.sub(r"[\r\n]", "", raw.decode(errors="replace")).replace("''", "'")
+        for raw in dict.fromkeys(_REFERENCE.findall(data))
+    ]
+
+
+def _follow_references(
+    path: Path, data: bytes, chain: tuple[Path, ...], files: dict[Path, None], notices: list[Notice]
+) -> None:
+    """List the part files that OpenCascade will open, as it skips missing ones in silence."""
+    check_limit(path, len(chain), MAX_NESTING, "levels of files that refer to files")
+    for name in referred_names(data):
+        if name.startswith(("//", "\\\\")):
+            raise InputError.at(path, f"refers to {name} on another machine, which is not opened")
+        file = path.parent / name
+        if file.resolve() in chain[:-1]:
+            raise InputError.at(path, f"the assembly contains itself, through {name}")
+        if not file.is_file():
+            message = f"{path.name} refers to {name}, which is missing, and so are its parts."
+            notices.append(Notice("missing-file", message))
+        elif file not in files and file.resolve() != chain[-1]:
+            files[file] = None
+            _follow_references(file, read_bytes(file), (*chain, file.resolve()), files, notices)

@@ -1,0 +1,1 @@
+"""Code that imports OpenCascade. It runs in the child process of `formats.cad.worker`."""

@@ -1,0 +1,137 @@
+"""Finds the bodies in products' shapes, sewing loose faces, and meshes each distinct one once."""
+
+from dataclasses import dataclass, field
+
+from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeIndex
+from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopoDS import TopoDS_Shape
+
+from kumitate.cache import store
+from kumitate.formats.cad.occ.forks import forked_map
+from kumitate.formats.cad.occ.healing import healed, is_tessellated, sewn
+from kumitate.formats.cad.occ.meshing import shape_of
+from kumitate.formats.cad.occ.topology import (
+    compound,
+    explore,
+    from_bytes,
+    matrix_of,
+    to_bytes,
+    unplaced,
+)
+from kumitate.formats.common.scene import Body, Product
+from kumitate.formats.common.shapes import is_open, transformed
+from kumitate.geometry.repair import shell_volumes, shells
+from kumitate.model.arrays import Vector
+from kumitate.model.shape import Shape
+
+_OPEN = ("surface-body", "Open surfaces, not solids, so what is inside them is uncertain")
+_STRAY = ("surface-body", "Open surfaces that lay beside the solids were left out of")
+_UNMESHED = ("unmeshed-face", "Faces that could not be meshed, even after healing, leave holes in")
+_LOST = ("unmeshed-face", "A solid that could not be meshed at all is missing from")
+
+
+@dataclass(frozen=True)
+class Meshed:
+    """One body of a piece. `shape` is None if nothing of it could be meshed."""
+
+    shape: Shape | None
+    failed_faces: int
+    is_sheet: bool
+
+    @property
+    def is_sound(self) -> bool:
+        if self.shape is None or self.failed_faces:
+            return False
+        return self.is_sheet or not is_open(self.shape.mesh)
+
+
+@dataclass
+class Workshop:
+    """Collects products with their shapes; `finish` then gives them all their bodies.
+
+    The unit of work is a piece: one solid, or all of a product's faces that are in none.
+    `names` and `colours` belong to single solids, by their `number`. `raw` shapes need healing.
+    """
+
+    deflection: float
+    raw: bool = False
+    names: dict[int, str] = field(default_factory=dict)
+    colours: dict[int, Vector] = field(default_factory=dict)
+    _index: ShapeIndex = field(default_factory=ShapeIndex)
+    _orders: list[tuple[Product, list[TopoDS_Shape]]] = field(default_factory=list)
+
+    def number(self, piece: TopoDS_Shape) -> int:
+        return int(self._index.Add(unplaced(piece)))
+
+    def add(self, product: Product, shape: TopoDS_Shape) -> None:
+        pieces = list(explore(shape, TopAbs_SOLID))
+        loose = [*explore(shape, TopAbs_SHELL, TopAbs_SOLID)]
+        if loose := [*loose, *explore(shape, TopAbs_FACE, TopAbs_SHELL)]:
+            pieces.append(compound(loose))
+        self._orders.append((product, pieces))
+
+    def finish(self) -> None:
+        wanted = {self.number(piece): piece for _, pieces in self._orders for piece in pieces}
+        contents = {number: _content(unplaced(piece)) for number, piece in wanted.items()}
+        distinct = sorted(dict.fromkeys(contents.values()), key=len, reverse=True)
+        meshed = dict(zip(distinct, forked_map(self._remembered, distinct), strict=True))
+        for product, pieces in self._orders:
+            found = [(p, each) for p in pieces for each in meshed[contents[self.number(p)]]]
+            product.bodies = self._bodies(found)
+
+    def _bodies(self, found: list[tuple[TopoDS_Shape, Meshed]]) -> list[Body]:
+        solids: list[Body] = []
+        sheets: list[Body] = []
+        for piece, each in found:
+            if each.shape:
+                shape, number = (
+                    transformed(each.shape, matrix_of(piece.Location())),
+                    self.number(piece),
+                )
+                flaws = (_UNMESHED,) * bool(each.failed_faces) + (_OPEN,) * each.is_sheet
+                body = Body(shape, self.names.get(number, ""), self.colours.get(number), flaws)
+                (sheets if each.is_sheet else solids).append(body)
+        # Beside solids, sheets are construction surfaces or cosmetic threads.
+        bodies = solids + [sheet for sheet in sheets if not solids or _encloses_volume(sheet)]
+        lost = any(each.shape is None and not each.is_sheet for _, each in found)
+        for first in bodies[:1]:
+            first.flaws += (_LOST,) * lost + (_STRAY,) * (len(bodies) < len(solids) + len(sheets))
+        return bodies
+
+    def _remembered(self, content: bytes) -> list[Meshed]:
+        name = store.key("mesh", content, self.deflection, self.raw)
+        return store.remembered(name, lambda: self._meshed(content), even_if_quick=True)
+
+    def _meshed(self, content: bytes) -> list[Meshed]:
+        """A light healing serves if it gives closed meshes."""
+        piece = from_bytes(content)
+        if not self.raw or is_tessellated(piece):
+            return self._meshed_as_it_is(piece)
+        found = self._meshed_as_it_is(healed(piece, thorough=False))
+        if all(each.is_sound for each in found):
+            return found
+        return self._meshed_as_it_is(healed(from_bytes(content), thorough=True))
+
+    def _meshed_as_it_is(self, piece: TopoDS_Shape) -> list[Meshed]:
+        closed, sheets = sewn(piece, self.deflection)
+        kinds = (([*explore(piece, TopAbs_SOLID), *closed], False), (sheets, True))
+        return [
+            Meshed(*shape_of(shape, self.deflection), is_sheet)
+            for shapes, is_sheet in kinds
+            for shape in shapes
+        ]
+
+
+def _content(piece: TopoDS_Shape) -> bytes:
+    """Equal for equal geometry, wherever it stands in whichever file."""
+    return to_bytes(piece, triangles=is_tessellated(piece))
+
+
+def _encloses_volume(body: Body) -> bool:
+    """Whether an open shell is a solid with a few gaps, rather than a sheet or a tube."""
+    mesh = body.shape.mesh
+    shifted = mesh.normals * mesh.areas[:, None]
+    corner = mesh.vertices[mesh.triangles].mean(axis=1) - mesh.bounds.mean(axis=0)
+    # By the divergence theorem a closed surface gives the same volume along each axis.
+    by_axis = abs(corner.T @ shifted).diagonal()
+    return bool(shell_volumes(mesh, shells(mesh)).any() and by_axis.min() > 0.8 * by_axis.max())

@@ -1,0 +1,99 @@
+"""Mending shapes as they come from a file, so that they can be meshed.
+
+The STEP reader would heal every copy of every solid in full, on one core, and that is most of its
+time. It is told not to, and each distinct solid is healed here as far as it needs.
+"""
+
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
+from OCP.collections import DataMap_TCollection_AsciiString_TCollection_AsciiString as Settings
+from OCP.Geom import Geom_OffsetSurface
+from OCP.ShapeFix import ShapeFix_Shape, ShapeFix_Solid
+from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.TCollection import TCollection_AsciiString
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape
+
+from kumitate.formats.cad.occ.topology import compound, diagonal, explore
+
+# The reader's own bounds, in mm, for a file that states no precision.
+_PRECISION, _LEAST_TOLERANCE, _MOST_TOLERANCE = 1e-4, 1e-7, 1.0
+_ROUGH_PRECISION = 1e-3  # at the finer one, projecting edges can take ten times as long
+_READERS_FIXES = (
+    "Solid", "FreeShell", "FreeFace", "FreeWire", "SameParameter", "VertexPosition",
+    "VertexTolerance",
+)  # fmt: skip
+
+
+def leave_unhealed(reader: STEPCAFControl_Reader) -> None:
+    settings = Settings()
+    for fix in _READERS_FIXES:
+        name = TCollection_AsciiString(f"FixShape.Fix{fix}Mode")
+        settings.Bind(name, TCollection_AsciiString("0"))
+    reader.SetShapeFixParameters(settings)
+
+
+def healed(shape: TopoDS_Shape, *, thorough: bool) -> TopoDS_Shape:
+    """Only a `thorough` healing looks for edges that cross, which is slow and seldom needed."""
+    fixer = ShapeFix_Shape(shape)
+    fixer.SetPrecision(_PRECISION if thorough else _ROUGH_PRECISION)
+    fixer.SetMinTolerance(_LEAST_TOLERANCE)
+    fixer.SetMaxTolerance(_MOST_TOLERANCE)
+    if not thorough:
+        fixer.FixWireTool().FixSelfIntersectionMode = 0
+        fixer.FixFaceTool().FixIntersectingWiresMode = 0
+    try:
+        fixer.Perform()
+    except Exception:  # as in the reader; faces that then fail to mesh are named
+        return shape
+    return fixer.Shape()
+
+
+def sewn(shape: TopoDS_Shape, deflection: float) -> tuple[list[TopoDS_Shape], list[TopoDS_Shape]]:
+    """The solids that faces outside any solid close up into, and the sheets that remain."""
+    given = list(explore(shape, TopAbs_SHELL, TopAbs_SOLID))
+    closed = [shell for shell in given if BRep_Tool.IsClosed_s(shell)]
+    loose = [shell for shell in given if not BRep_Tool.IsClosed_s(shell)]
+    loose += explore(shape, TopAbs_FACE, TopAbs_SHELL)
+    rest = compound(loose)
+    if is_tessellated(rest):
+        return closed + loose, []  # welding closes these instead
+    sheets: list[TopoDS_Shape] = []
+    if loose:
+        sewing = BRepBuilderAPI_Sewing(min(deflection / 3, diagonal(rest) * 1e-3))
+        sewing.Add(rest)
+        sewing.Perform()
+        for shell in explore(sewing.SewedShape(), TopAbs_SHELL):
+            (closed if BRep_Tool.IsClosed_s(shell) else sheets).append(shell)
+        if faces := list(explore(sewing.SewedShape(), TopAbs_FACE, TopAbs_SHELL)):
+            sheets.append(compound(faces))
+    return [ShapeFix_Solid().SolidFromShell(TopoDS.Shell(shell)) for shell in closed], sheets
+
+
+def is_tessellated(shape: TopoDS_Shape) -> bool:
+    """Whether some face is only triangles, with no surface under it."""
+    return any(BRep_Tool.Surface_s(TopoDS.Face(f)) is None for f in explore(shape, TopAbs_FACE))
+
+
+def disguise_cone(face: TopoDS_Face) -> None:
+    """Put a full cone's face on the cone's offset by nothing: the same surface, of another type.
+
+    The mesher treats the seam of a cone specially and often gets it wrong. It then leaves the
+    face out, or spends many seconds on a mesh that covers part of it.
+    """
+    face = TopoDS.Face(face.Oriented(TopAbs_FORWARD))
+    edges = [TopoDS.Edge(edge.Oriented(TopAbs_FORWARD)) for edge in explore(face, TopAbs_EDGE)]
+    seams = [BRep_Tool.IsClosed_s(edge, face) for edge in edges]
+    sides = [
+        [edge, TopoDS.Edge(edge.Reversed())][: 1 + s] for edge, s in zip(edges, seams, strict=True)
+    ]
+    curves = [[BRep_Tool.CurveOnSurface_s(side, face, 0.0, 0.0) for side in row] for row in sides]
+    if not any(seams) or any(curve is None for row in curves for curve in row):
+        return
+    builder, location = BRep_Builder(), TopLoc_Location()
+    surface = Geom_OffsetSurface(BRep_Tool.Surface_s(face, location), 0.0, True)
+    for edge, row in zip(edges, curves, strict=True):
+        builder.UpdateEdge(edge, *row, surface, location, 0.0)
+        builder.Range(edge, surface, location, *BRep_Tool.Range_s(edge, face))
+    builder.UpdateFace(face, surface, location, BRep_Tool.Tolerance_s(face))

@@ -1,0 +1,248 @@
+"""What a geometry file holds, and how that becomes an Assembly.
+
+Readers give a tree of nodes with bodies. Everything that is the same for all formats happens
+here: instance paths, names and ids, which bodies are parts, and making poses rigid.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from kumitate.formats.common.limits import MAX_NESTING, MAX_PARTS, MAX_TRIANGLES, check_limit
+from kumitate.formats.common.names import (
+    best_name,
+    ids_for,
+    is_generic,
+    listed,
+    name_at_top,
+    numbered,
+)
+from kumitate.formats.common.plausibility import layout_notices, should_split
+from kumitate.formats.common.shapes import check_coordinates, is_open, joined, transformed
+from kumitate.model.arrays import Floats, Vector
+from kumitate.model.assembly import Assembly, Part
+from kumitate.model.errors import InputError
+from kumitate.model.notice import Notice
+from kumitate.model.pose import Pose
+from kumitate.model.shape import Shape
+
+
+@dataclass(eq=False)
+class Body:
+    """One solid. `flaws` holds (kind of notice, what is wrong with it)."""
+
+    shape: Shape
+    name: str = ""
+    colour: Vector | None = None
+    flaws: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(eq=False)
+class Product:
+    """A part or a subassembly, which any number of instances may place."""
+
+    name: str
+    bodies: list[Body] = field(default_factory=list)
+    children: list[Instance] = field(default_factory=list)
+    colour: Vector | None = None
+
+
+@dataclass(eq=False)
+class Instance:
+    """`matrix` carries the product into its parent's frame, and may mirror or scale it."""
+
+    product: Product
+    matrix: Floats = field(default_factory=lambda: np.eye(4))
+    name: str = ""
+    colour: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """A product with bodies, where the tree puts it in the world."""
+
+    product: Product
+    name: str
+    path: tuple[str, ...]
+    matrix: Floats
+    colour: Vector | None
+
+
+def assemble(
+    root: Product,
+    source: str | Path,
+    split_solids: bool | None,
+    *,
+    notices: Sequence[Notice] = (),
+    files: Sequence[str | Path] = (),
+    unitless: bool = False,
+) -> Assembly:
+    """The parts of a product tree. `split_solids` None decides product by product."""
+    check_limit(source, _count(root, source, {}, 0), MAX_PARTS, "parts")
+    top = _without_wrappers(Instance(root))
+    name = best_name(top.product.name, root.name, Path(source).stem)
+    leaves = list(_occurrences(top, name, (), top.matrix, None))
+    found = [leaf for leaf in leaves if leaf.product.bodies]
+    if not found:
+        cause = " ".join(["the file holds no solid or surface.", *(n.message for n in notices)])
+        raise InputError.at(source, cause.rstrip("."))
+    check_coordinates(np.array([leaf.matrix for leaf in found]), source)
+    bodies = {body for leaf in found for body in leaf.product.bodies}
+    check_limit(
+        source, sum(len(b.shape.mesh.triangles) for b in bodies), MAX_TRIANGLES, "triangles"
+    )
+    split, said = _choose_splits(found, split_solids)
+    parts, flaws = _parts(found, split, source)
+    said += flaws
+    if empty := [leaf.name for leaf in leaves if not leaf.product.bodies]:
+        said.append(Notice("empty-product", f"Left out for having no faces: {listed(empty)}."))
+    return Assembly(
+        name,
+        parts,
+        notices=(*notices, *said, *layout_notices(parts)),
+        unitless=unitless,
+        source=str(source),
+        files=tuple(str(file) for file in files),
+    )
+
+
+def _count(product: Product, source: str | Path, known: dict[Product, int], depth: int) -> int:
+    """Bodies and empty leaves once every instance is expanded, found without expanding them."""
+    check_limit(source, depth, MAX_NESTING, "levels of nesting; does it contain itself?")
+    if product not in known:
+        below = sum(_count(child.product, source, known, depth + 1) for child in product.children)
+        known[product] = max(len(product.bodies) + below, 1)
+    return known[product]
+
+
+def _without_wrappers(top: Instance) -> Instance:
+    """A file's list of roots, when it has one entry, is not a level of the tree."""
+    if len(top.product.children) == 1 and not top.product.bodies:
+        return top.product.children[0]
+    return top
+
+
+def _occurrences(
+    instance: Instance, name: str, path: tuple[str, ...], matrix: Floats, colour: Vector | None
+) -> Iterator[Occurrence]:
+    product = instance.product
+    colour = instance.colour or colour
+    if product.bodies or not product.children:
+        yield Occurrence(product, name, path, matrix, colour)
+    choose = name_at_top if not path and len(product.children) > 1 else best_name
+    names = [choose(child.product.name, child.name, name) for child in product.children]
+    labels = [
+        own if is_generic(child.name) or own.casefold() not in child.name.casefold() else child.name
+        for child, own in zip(product.children, names, strict=True)
+    ]
+    for child, own, label in zip(product.children, names, numbered(labels, ":"), strict=True):
+        # A lone unnamed leaf is the product above it, not a further level.
+        lone = bool(path) and names == [name] and not product.bodies
+        below = path if lone else (*path, label)
+        yield from _occurrences(child, own, below, matrix @ child.matrix, colour)
+
+
+def _choose_splits(
+    found: Sequence[Occurrence], split_solids: bool | None
+) -> tuple[set[Product], list[Notice]]:
+    several = {leaf.product: leaf.name for leaf in found if len(leaf.product.bodies) > 1}
+    if split_solids is not None or not several:
+        return set(several if split_solids else ()), []
+    size = _extent(found)
+    solids = sum(len(leaf.product.bodies) for leaf in found)
+    placed = {leaf.product: leaf for leaf in found}
+    split = {
+        product
+        for product, name in several.items()
+        if should_split(
+            name,
+            np.array([body.shape.mesh.bounds for body in product.bodies]),
+            share_of_solids=len(product.bodies) / solids,
+            share_of_size=_extent([placed[product]]) / size,
+        )
+    }
+    notices = []
+    for products, verdict in (
+        (split, "Each solid is taken as a part in: {}. --keep-solids keeps products whole."),
+        (set(several) - split, "Solids are kept as one part in: {}. --split-solids parts them."),
+    ):  # fmt: skip
+        if names := [f"{name} ({len(p.bodies)})" for p, name in several.items() if p in products]:
+            notices.append(Notice("multi-solid", verdict.format(listed(names))))
+    return split, notices
+
+
+def _extent(leaves: Sequence[Occurrence]) -> float:
+    corners = []
+    for leaf in leaves:
+        boxes = np.array([body.shape.mesh.bounds for body in leaf.product.bodies])
+        centres = boxes.mean(axis=1) @ leaf.matrix[:3, :3].T + leaf.matrix[:3, 3]
+        reach = (boxes[:, 1] - boxes[:, 0]) / 2 @ np.abs(leaf.matrix[:3, :3]).T
+        corners += [centres - reach, centres + reach]
+    return max(float(np.linalg.norm(np.ptp(np.vstack(corners), axis=0))), 1e-300)
+
+
+def _parts(
+    found: Sequence[Occurrence], split: set[Product], source: str | Path
+) -> tuple[tuple[Part, ...], list[Notice]]:
+    pieces = {
+        product: product.bodies if product in split else [_whole(product)]
+        for product in dict.fromkeys(leaf.product for leaf in found)
+    }
+    known_flaws = {body: _flaws(body) for bodies in pieces.values() for body in bodies}
+    reshaped: dict[tuple[Body, bytes], Shape] = {}
+    parts, flaws = [], []
+    for leaf in found:
+        pose, rest = _rigid_and_rest(leaf.matrix, source)
+        bodies = pieces[leaf.product]
+        names = [leaf.name if is_generic(b.name) else best_name(b.name) for b in bodies]
+        for body, name, label in zip(bodies, names, numbered(names, ":"), strict=True):
+            key = (body, np.round(rest, 9).tobytes())
+            if key not in reshaped:
+                reshaped[key] = transformed(body.shape, rest)
+            path = (*leaf.path, label) if len(bodies) > 1 or not leaf.path else leaf.path
+            colour = leaf.colour or body.colour or leaf.product.colour
+            parts.append(Part("", name, reshaped[key], pose, path, colour))
+            flaws.append(known_flaws[body])
+    ids = ids_for([part.name for part in parts])
+    flawed: dict[tuple[str, str], list[str]] = {}
+    for part_id, own in zip(ids, flaws, strict=True):
+        for flaw in own:
+            flawed.setdefault(flaw, []).append(part_id)
+    notices = [
+        Notice(kind, f"{what}: {listed(which)}.", tuple(which))
+        for (kind, what), which in flawed.items()
+    ]
+    return tuple(replace(part, id=id_) for part, id_ in zip(parts, ids, strict=True)), notices
+
+
+def _flaws(body: Body) -> tuple[tuple[str, str], ...]:
+    """Gaps in the mesh of a B-rep are the mesher's, and are known to the reader."""
+    if body.shape.mesh.patches is None and is_open(body.shape.mesh):
+        return (("open-mesh", "The meshes of these parts are not closed"),)
+    return body.flaws
+
+
+def _whole(product: Product) -> Body:
+    bodies = product.bodies
+    largest = max(bodies, key=lambda body: float(np.ptp(body.shape.mesh.bounds, axis=0).sum()))
+    flaws = tuple(dict.fromkeys(flaw for body in bodies for flaw in body.flaws))
+    return Body(joined([body.shape for body in bodies]), "", largest.colour, flaws)
+
+
+def _rigid_and_rest(matrix: Floats, source: str | Path) -> tuple[Pose, Floats]:
+    """`matrix = pose @ rest`, where `rest` holds any mirroring and scaling."""
+    linear = matrix[:3, :3]
+    left, stretches, right = np.linalg.svd(linear)
+    if stretches[2] <= stretches[0] * 1e-9:
+        raise InputError.at(source, "a part's placement squashes it flat")
+    rotation = left @ right
+    mirror = np.diag([np.sign(np.linalg.det(rotation)), 1.0, 1.0])
+    rest = np.eye(4)
+    # Files store rotations to six or seven digits, which is no reason to copy a shape.
+    stretch = np.eye(3) if np.allclose(stretches, 1, atol=1e-5) else right.T * stretches @ right
+    rest[:3, :3] = mirror @ stretch + 0.0
+    return Pose.of(rotation @ mirror, matrix[:3, 3]), rest

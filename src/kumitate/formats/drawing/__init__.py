@@ -1,0 +1,1 @@
+"""2D drawings: DXF in, and a sheet of steps out."""

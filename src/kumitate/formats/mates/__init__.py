@@ -1,0 +1,1 @@
+"""The mates of CAD systems: FreeCAD, Onshape and Simscape."""

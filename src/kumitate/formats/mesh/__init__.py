@@ -1,0 +1,1 @@
+"""Meshes: glTF, 3MF, STL, OBJ and PLY."""

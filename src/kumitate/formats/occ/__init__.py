@@ -1,1 +1,0 @@
-"""Code that imports OpenCascade. It runs in the child process of `formats.worker`."""

@@ -1,0 +1,137 @@
+"""Reads a stored plan.json, with the geometry beside it."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from kumitate.formats.common.reading import ReadOptions
+from kumitate.formats.common.text import read_text
+from kumitate.formats.readers import read
+from kumitate.formats.results import plan_schema as stored
+from kumitate.formats.results.plan_json import FORMAT
+from kumitate.model.assembly import Assembly
+from kumitate.model.errors import InputError
+from kumitate.model.hardware import Connection, Hardware, Thread, Tool
+from kumitate.model.notice import Notice
+from kumitate.model.plan import Locked, Move, Overlap, Plan, Step, Turn, Waiver
+
+
+def read_assembly(path: Path, options: ReadOptions) -> Assembly:
+    return read_plan(path).assembly
+
+
+def read_plan(path: Path) -> Plan:
+    data = _checked(path)
+    hardware = {
+        part.id: Hardware(
+            part.role,
+            part.point,
+            part.axis,
+            part.size,
+            part.length,
+            part.drive,
+            _tool(part.tool),
+            part.flexible,
+        )
+        for part in data.parts
+        if part.role
+    }
+    connections = (
+        Connection(c.fastener, c.engaged, c.clamped, Thread(**dict(c.thread)) if c.thread else None)
+        for c in data.connections
+    )
+    return Plan(
+        _assembly(path, data),
+        data.tolerance,
+        tuple(map(_step, data.steps)),
+        tuple(Locked(**dict(group)) for group in data.locked),
+        data.targets,
+        data.removed,
+        tuple(Overlap(**dict(overlap)) for overlap in data.overlaps),
+        hardware,
+        tuple(connections),
+        _notices(data.notices),
+        data.cheapest,
+        data.timed_out,
+    )
+
+
+def _checked(path: Path) -> stored.Plan:
+    try:
+        raw = json.loads(read_text(path).text)
+    except json.JSONDecodeError as error:
+        raise InputError.at(path, f"not JSON: {error.msg}", error.lineno) from None
+    except (RecursionError, ValueError):
+        raise InputError.at(
+            path, "not a plan: its JSON is too deep or its numbers too long"
+        ) from None
+    version = raw.get("format") if isinstance(raw, dict) else None
+    if version != FORMAT:
+        newer = re.fullmatch(r"kumitate-plan/\d+", str(version))
+        cause = (
+            f"is in the format {version}; upgrade Kumitate to read it" if newer else "is not a plan"
+        )
+        raise InputError.at(path, f"the file {cause} (this version reads {FORMAT})")
+    try:
+        data = stored.Plan.model_validate(raw)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError.at(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    ids = {part.id for part in data.parts}
+    for number, step in enumerate(data.steps, 1):
+        moved = (name for move in step.moves for name in move.parts)
+        if strangers := {*step.remove, *step.rest, *moved} - ids:
+            raise InputError.at(
+                path, f'step {number} names "{min(strangers)}", which is not a part'
+            )
+    return data
+
+
+def _assembly(path: Path, data: stored.Plan) -> Assembly:
+    if not re.fullmatch(r"[\w .-]+\.glb", data.geometry):
+        raise InputError.at(path, "its geometry must be a .glb file in the same folder")
+    geometry = read(path.with_name(data.geometry), ReadOptions(split_solids=False))
+    by_node = {(part.path or (part.name,))[-1]: part for part in geometry.parts} | dict(
+        geometry.by_id
+    )
+    parts = []
+    for entry in data.parts:
+        if entry.id not in by_node:
+            raise InputError.at(
+                path, f'{data.geometry} has no part "{entry.id}"; it is another plan\'s'
+            )
+        below_root = tuple(entry.path.removeprefix(f"{data.name}/").split("/"))
+        parts.append(replace(by_node[entry.id], id=entry.id, name=entry.name, path=below_root))
+    files = (str(path), *geometry.files)
+    return Assembly(data.name, tuple(parts), planar=data.planar, source=str(path), files=files)
+
+
+def _tool(tool: stored.Tool | None) -> Tool | None:
+    return Tool(**dict(tool)) if tool else None
+
+
+def _notices(notices: tuple[stored.Notice, ...]) -> tuple[Notice, ...]:
+    return tuple(Notice(**dict(notice)) for notice in notices)
+
+
+def _step(step: stored.Step) -> Step:
+    return Step(
+        step.remove,
+        step.rest,
+        tuple(
+            Move(m.parts, m.translate, Turn(**dict(m.rotate)) if m.rotate else None)
+            for m in step.moves
+        ),
+        tuple(Waiver(**dict(waiver)) for waiver in step.waivers),
+        step.cost,
+        _tool(step.tool),
+        step.up,
+        step.hold,
+        step.gap,
+        _notices(step.cautions),
+    )

@@ -1,0 +1,84 @@
+"""The service report as JSON and CSV, and the table of times that its estimates come from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from kumitate.formats.common.csv_table import csv_bytes, read_table
+from kumitate.formats.results.plan_json import rows_text
+from kumitate.model.errors import InputError
+from kumitate.model.hardware import Tool
+from kumitate.model.plan import Plan
+from kumitate.model.reports import Item, Service
+from kumitate.planning.selective.service import TIMES
+
+FORMAT = "kumitate-service/1"
+
+
+def service_files(
+    plan: Plan, services: Sequence[Service], bill: Sequence[Item], times: Mapping[str, float]
+) -> dict[str, bytes | str]:
+    parts = [
+        {
+            "id": service.part,
+            "name": plan.assembly.by_id[service.part].name,
+            "reachable": service.reachable,
+            "steps": service.steps,
+            "cost": service.cost,
+            "cheapest": service.cheapest,
+            "seconds": service.seconds,
+            "tools": [_words(tool) for tool in service.tools],
+            "first": [_group(parts) for parts in service.first],
+        }
+        for service in services
+    ]
+    items = [
+        {
+            "name": i.name,
+            "count": len(i.parts),
+            "role": i.role,
+            "size": i.size,
+            "ids": list(i.parts),
+        }
+        for i in bill
+    ]
+    data = {"format": FORMAT, "times": dict(times), "parts": parts, "materials": items}
+    return {
+        "service.json": rows_text(data),
+        "service.csv": _csv(parts),
+        "materials.csv": _csv(items),
+    }
+
+
+def read_times(path: Path) -> dict[str, float]:
+    """Rows of an action and its seconds. Actions that the file leaves out keep their defaults."""
+    table = read_table(path, ("action", "seconds"))
+    action, seconds = table.column("action") or 0, table.column("seconds")
+    times = dict(TIMES)
+    for row in table.rows:
+        name = " ".join(row.cells[action].casefold().split())
+        if name not in TIMES:
+            cause = f'"{row.cells[action]}" is not an action; these are: {", ".join(TIMES)}'
+            raise InputError.at(path, cause, row.line)
+        times[name] = table.number(row, 1 if seconds is None else seconds)
+        if times[name] < 0:
+            raise InputError.at(path, f'the time for "{name}" is below zero', row.line)
+    return times
+
+
+def _group(parts: tuple[str, ...]) -> str:
+    return parts[0] + f" + {len(parts) - 1} more" * (len(parts) > 1)
+
+
+def _words(tool: Tool) -> str:
+    return tool.text or " ".join([*([f"{tool.size:g} mm"] if tool.size else []), tool.kind])
+
+
+def _csv(rows: Sequence[Mapping[str, object]]) -> bytes:
+    def cell(value: object) -> object:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "; ".join(value) if isinstance(value, list) else value
+
+    return csv_bytes([list(rows[0]) if rows else [], *([*map(cell, row.values())] for row in rows)])

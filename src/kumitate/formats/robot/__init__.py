@@ -1,0 +1,1 @@
+"""Mechanisms for simulators: URDF, MJCF, STEP kinematics and tables of motion."""

@@ -1,0 +1,105 @@
+"""What URDF and MJCF share: link origins, meshes, masses and numbers, all in SI units.
+
+Every link's frame has the world's axes, and its origin on the joint that carries it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from xml.etree.ElementTree import Element, indent, tostring
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kumitate.formats.common.names import ids_for, listed
+from kumitate.kinematics.masses import link_inertia
+from kumitate.model.arrays import Floats
+from kumitate.model.assembly import Part
+from kumitate.model.inertia import Inertia
+from kumitate.model.mechanism import Axis, Joint, Link, Mechanism
+from kumitate.model.notice import Notice
+from kumitate.model.shape import Mesh, Shape
+
+METRES = 1e-3
+GREY = (0.7, 0.72, 0.75)
+
+
+class Robot:
+    """`files` gathers the meshes, in a folder beside the model's own file."""
+
+    def __init__(self, mechanism: Mechanism, path: Path, density: float) -> None:
+        self.mechanism, self.path, self.density = mechanism, path, density
+        self.origins = {link.name: np.zeros(3) for link in mechanism.links}
+        for joint in mechanism.joints:
+            if not joint.closes_loop:
+                self.origins[joint.links[1]] = pivot(joint, joint.axes[-1])
+        self.files: dict[Path, bytes | str] = {}
+        self.meshes: dict[Shape, str] = {}
+        folder = f"{ids_for([path.stem])[0]}-{path.suffix[1:].lower()}-meshes"
+        for part in mechanism.assembly.parts:
+            if part.shape and len(part.shape.mesh.triangles) and part.shape not in self.meshes:
+                self.meshes[part.shape] = f"{folder}/{part.id}.obj"
+                self.files[path.parent / self.meshes[part.shape]] = _obj(part.shape.mesh)
+        self.notices: list[Notice] = []
+        if guessed := [
+            p.name for p in mechanism.assembly.parts if not (p.inertia or p.declared.mass)
+        ]:
+            self.warn(
+                f"masses are estimated at {density:g} kg/m³ (see --density) for {listed(guessed)}"
+            )
+
+    def warn(self, text: str) -> None:
+        self.notices.append(Notice("export", f"{self.path.name}: {text}."))
+
+    def shown(self, link: Link) -> Iterable[tuple[Part, str, Floats]]:
+        """Each part that has a mesh, its file, and its position in the link."""
+        for part in (self.mechanism.assembly.by_id[name] for name in link.parts):
+            if part.shape in self.meshes:
+                yield (
+                    part,
+                    self.meshes[part.shape],
+                    METRES * (part.pose.position - self.origins[link.name]),
+                )
+
+    def inertia(self, link: Link, origin: Floats) -> Inertia:
+        """In metres, from the origin."""
+        own = link_inertia(link, self.mechanism.assembly, self.density)
+        return Inertia(own.mass, METRES * (own.centre - origin), METRES**2 * own.tensor)
+
+    def finished(self, root: Element) -> dict[Path, bytes | str]:
+        indent(root)
+        text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "?", tostring(root, "unicode"))
+        return {self.path: f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n', **self.files}
+
+
+def pivot(joint: Joint, axis: Axis) -> Floats:
+    return np.array(axis.motion.point) if axis.motion.kind == "turn" else joint.frame.position
+
+
+def si_scale(axis: Axis) -> float:
+    """Metres or radians in a unit of the axis's value."""
+    return METRES if axis.motion.kind == "slide" else float(np.radians(1))
+
+
+def si_range(axis: Axis, size: float) -> tuple[float, float]:
+    """Both formats want two limits or none, so a missing one is put far off."""
+    far = 100 * max(size, 1000.0) if axis.motion.kind == "slide" else 360_000.0
+    low, high = axis.limits
+    return si_scale(axis) * (-far if low is None else low), si_scale(axis) * (
+        far if high is None else high
+    )
+
+
+def numbers(values: ArrayLike) -> str:
+    return " ".join(f"{value + 0.0:.15g}" for value in np.ravel(values))
+
+
+def _obj(mesh: Mesh) -> str:
+    vertices, triangles = mesh.vertices, mesh.triangles
+    if len(vertices) < 4:  # MuJoCo wants four, so a lone triangle is split at its middle.
+        vertices = np.vstack([vertices, vertices.mean(axis=0)])
+        triangles = np.column_stack([triangles[0], np.roll(triangles[0], -1), [3, 3, 3]])
+    lines = [f"v {x:.9g} {y:.9g} {z:.9g}\n" for x, y, z in (METRES * vertices).tolist()]
+    return "".join(lines + [f"f {a} {b} {c}\n" for a, b, c in (triangles + 1).tolist()])

@@ -1,0 +1,59 @@
+"""Loads every kernel, or compiles them all if this is the first run, on two cores."""
+
+import contextlib
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+
+from kumitate.geometry.cores import core_count
+from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, sweep
+from kumitate.geometry.solid import Body, Solid
+from kumitate.model.shape import Mesh
+
+_UP = (0.0, 0.0, 1.0)
+_HELP = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from kumitate.geometry.kernels.warming import _of_surfaces; _of_surfaces()"
+)
+
+
+@cache
+def warm_up() -> None:
+    with contextlib.ExitStack() as stack:
+        if core_count() > 1 and not all(kernel.found() for kernel in jit.kernels):
+            jit.announce()
+            with contextlib.suppress(OSError):  # with no helper, all is compiled here
+                command = [sys.executable, "-P", "-c", _HELP, *sys.path]
+                quiet = subprocess.DEVNULL
+                stack.enter_context(
+                    subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                )
+        _of_volumes()
+    _of_surfaces()
+
+
+def _of_volumes() -> None:
+    body = _triangle()
+    Solid.of(body.solid.mesh, 1.0)
+    bvh.BoxIndex(np.zeros((1, 2, 3))).meeting(_UP, _UP)
+    depth.overlap(body, body)
+    depth.trace(body, body, np.zeros((1, 3)), _UP, 1.0, 1.0, 1.0, depth.ANY, 1.0)
+
+
+def _of_surfaces() -> None:
+    """These share few routines with the others, so little is compiled twice."""
+    body = _triangle()
+    sweep.hits(body, body, _UP)
+    proximity.distance(body, body, shrunk=False, cap=1.0)
+    proximity.bearings(body, body, 1.0, 1.0)
+    least_squares.shortfall(np.eye(2), np.ones(2))
+
+
+def _triangle() -> Body:
+    """A body whose tables need no kernel to make."""
+    nodes = np.zeros((1, bvh.NODE_WIDTH))
+    nodes[0, bvh.COUNT] = 1
+    mesh = Mesh(np.eye(3), np.array([[0, 1, 2]]))
+    return Body(Solid(mesh, np.zeros((1, bvh.TRIANGLE_WIDTH)), nodes, False, 1.0), np.eye(4))

@@ -1,0 +1,1 @@
+"""The offline pages, and the data that they embed."""

@@ -1,0 +1,1 @@
+"""The served guide, whose dialogue plans again after each answer."""

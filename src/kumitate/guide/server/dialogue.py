@@ -1,0 +1,235 @@
+"""The consultant of Yamada, Abe and Tsuji: each answer changes what is known to be off, and the
+rest of the job is planned again from there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from kumitate.guide.server.bench import Pieces, with_rests, without_rests
+from kumitate.guide.server.progress import Progress
+from kumitate.guide.tasks import Task, Tasks
+from kumitate.guide.text.instructions import Wording
+from kumitate.guide.text.language import LANGUAGES, figure
+from kumitate.mating.operations import Operations
+from kumitate.model.arrays import heading
+from kumitate.model.errors import InputError, NoSolutionError
+from kumitate.model.notice import Notice
+from kumitate.model.plan import Move, Plan, Step
+from kumitate.planning.limits import Limits
+from kumitate.planning.planner import Planning
+from kumitate.planning.sequencing.sequence import Record, take_apart
+
+SUGGESTIONS = 6
+
+
+class Dialogue:
+    """`plan` is the full plan of `planning`. An answer that fails leaves `progress` as it was."""
+
+    def __init__(
+        self,
+        planning: Planning,
+        plan: Plan,
+        progress: Progress | None = None,
+        time_limit: float | None = None,
+    ) -> None:
+        self.planning, self.plan, self.time_limit = planning, plan, time_limit
+        self.scene, self.parts = planning.scene, tuple(plan.assembly.by_id)
+        self.tasks = Tasks(plan, self.scene)
+        self.progress = progress or Progress(without_rests(plan.steps))
+        self._earlier: Progress | None = None
+
+    def job(self) -> list[Task]:
+        steps = list(with_rests(self.parts, self.progress.steps))
+        return self.tasks.of(steps, (self.progress.done, self.progress.returning or 0))
+
+    def go(self, done: int, returning: int | None = None) -> None:
+        if not 0 <= done <= (done if returning is None else returning) <= len(self.progress.steps):
+            raise InputError(f"there is no step {done}")
+        self.progress = replace(self.progress, done=done, returning=returning)
+
+    def aim(self, targets: Sequence[str], afresh: bool) -> None:
+        """With no targets, take all apart. `afresh` means that the product is whole again."""
+        start = Progress(()) if afresh else self.progress
+        self._replan(replace(start, targets=tuple(targets)), start.steps[: start.done])
+
+    def came_off(self, part: str) -> None:
+        """It fell, or was taken by mistake. It goes back in its turn, with all the rest."""
+        done = self._done()
+        pieces = Pieces(self.parts, done)
+        if len(pieces.holding(part)) > 1:
+            done += self._way_out(part, pieces)
+        stuck = tuple(other for other in self.progress.stuck if other != part)
+        self._replan(replace(self.progress, stuck=stuck), done)
+
+    def still_on(self, part: str) -> None:
+        """It was thought to be off. Forget the step that took it, and any that needed that one."""
+        done, pieces = self._done(), Pieces(self.parts)
+        taken = next((step for step in done if part in step.remove), None)
+        kept = []
+        for step in done:
+            undone = taken is not None and set(step.remove) <= set(taken.remove)
+            if not undone and pieces.allows(step):
+                pieces.split(step)
+                kept.append(step)
+        self._replan(self.progress, kept)
+
+    def seized(self, part: str) -> None:
+        """Of like parts that come off together, the others may still be taken off."""
+        stuck = tuple(dict.fromkeys((*self.progress.stuck, part)))
+        self._replan(replace(self.progress, stuck=stuck), self._done())
+
+    def undo(self) -> None:
+        """Takes back the last answer that led to a new plan."""
+        self.progress, self._earlier = self._earlier or self.progress, None
+
+    def likely_fallen(self) -> list[str]:
+        """Those that statics says must be held, then the smallest of those that were touched."""
+        recent = self._recent()
+        moved = [part for step in recent for part in step.remove]
+        touched = sorted(self._touching(moved), key=self.tasks.names.sides.__getitem__)
+        return self._offered(*(step.hold for step in recent), touched, self._nearest())
+
+    def likely_mistaken(self) -> list[str]:
+        """Those that look the same, then other fasteners, then the nearest."""
+        names, nearest = self.tasks.names, self._nearest()
+        wanted = [step.remove[0] for step in self._current()][:1]
+        twins = [p for p in nearest for w in wanted if names.sides[p] == names.sides[w]]
+        kin = [p for p in nearest for w in wanted if names.role(p) == names.role(w) != "part"]
+        return self._offered(twins, kin, nearest)
+
+    def holders(self) -> list[str]:
+        """The parts that should be off by now, and would hold the current ones if they were not."""
+        steps, scene = self._current(), self.scene
+        if not steps:
+            return []
+        moved = {part for step in steps for part in step.remove}
+        off = Pieces(self.parts, self._done())
+        gone = set(off.outside(off.holding(steps[0].remove[0])))
+        found = [
+            connection.fastener
+            for connection in self.plan.connections
+            if not moved.isdisjoint((connection.engaged, *connection.clamped))
+        ]
+        for step in steps:
+            way = heading(step.moves[-1].translate)
+            for mover in (scene.index[part] for part in step.remove):
+                near = (o for o in sorted(scene.neighbours[mover]) if scene.ids[o] in gone)
+                found += [scene.ids[other] for other in near if scene.blocks(mover, other, way)]
+        return [part for part in dict.fromkeys(found) if part in gone][: 2 * SUGGESTIONS]
+
+    def fitting(self) -> list[list[str]]:
+        """How the next part to go on is lined up and seated: each sentence in every language."""
+        if not (done := self._done()):
+            return []
+        rest = Pieces(self.parts, done[:-1]).split(done[-1])
+        wordings = [Wording(self.tasks, language) for language in LANGUAGES]
+        return [
+            [
+                w.say(f"relation.{r.kind}", value=figure(abs(r.value)), **w.pair(r.parts))
+                for w in wordings
+            ]
+            for r in self._operations.bring(done[-1].remove, set(rest)).relations
+        ]
+
+    @cached_property
+    def _operations(self) -> Operations:
+        return Operations(self.scene.assembly, self.scene)
+
+    def _replan(self, wishes: Progress, done: Iterable[Step]) -> None:
+        done = tuple(done)
+        pieces = Pieces(self.parts, done)
+        ahead: list[Step] = []
+        cheapest = bool(wishes.targets)
+        for piece in pieces.groups():
+            targets, removed = [t for t in wishes.targets if t in piece], pieces.outside(piece)
+            if wishes.targets and not targets:
+                continue
+            _require_in_place(piece, done)
+            if targets:
+                route = self.planning.route(targets, removed, wishes.stuck, self._limits())
+                cheapest &= bool(route.cheapest)
+                ahead += () if route.unreached else route.steps
+            else:
+                ahead += self._stripped(removed, wishes.stuck)
+        steps = without_rests((*done, *ahead))
+        self._earlier = self.progress
+        self.progress = Progress(steps, len(done), None, wishes.targets, wishes.stuck, cheapest)
+
+    def _stripped(self, removed: Sequence[str], stuck: Sequence[str]) -> Sequence[Step]:
+        if not removed and not stuck:
+            return self.plan.steps
+        piece, record = self.planning.piece(removed, stuck), Record()
+        take_apart(piece, self._limits(), record, open_units=self.planning.open_units)
+        return record.steps
+
+    def _way_out(self, part: str, pieces: Pieces) -> tuple[Step, ...]:
+        """If only the current step barred its way, that step must have been done as well."""
+        piece = pieces.holding(part)
+        route = self.planning.route([part], pieces.outside(piece), (), self._limits())
+        free = {part, *(name for step in self._current() for name in step.remove)}
+        if not route.unreached and all(free.issuperset(step.remove) for step in route.steps):
+            return route.steps
+        return (self._guess(part, piece),)
+
+    def _guess(self, part: str, piece: Sequence[str]) -> Step:
+        """The user knows better than the model, but the motion is marked as unchecked."""
+        planned = (step for step in reversed(self.plan.steps) if part in step.remove)
+        upward = (0.0, self.tasks.names.sides[part][0], 0.0)
+        shift = next((step.moves[-1].translate for step in planned), upward)
+        rest = next(other for other in piece if other != part)
+        caution = Notice("unchecked", f"The way that {part} came off is a guess.", (part,))
+        up = next((step.up for step in self._current()), None)
+        return Step((part,), (rest,), (Move((part,), shift),), up=up, cautions=(caution,))
+
+    def _limits(self) -> Limits:
+        return Limits(self.time_limit)
+
+    def _done(self) -> tuple[Step, ...]:
+        return self.progress.steps[: self.progress.done]
+
+    def _current(self) -> tuple[Step, ...]:
+        """The steps of the instruction on the screen."""
+        start = 0
+        for task in self.job():
+            if start == self.progress.done:
+                return task.steps
+            start += len(task.steps)
+        return ()
+
+    def _recent(self) -> tuple[Step, ...]:
+        return (*self._current(), *self._done()[-1:])
+
+    def _touching(self, parts: Iterable[str]) -> set[str]:
+        scene = self.scene
+        return {scene.ids[other] for part in parts for other in scene.neighbours[scene.index[part]]}
+
+    def _nearest(self) -> list[str]:
+        centres = self.scene.bounds.mean(axis=1)
+        here = next((self.scene.index[step.remove[0]] for step in self._recent()), 0)
+        order = np.argsort(np.linalg.norm(centres - centres[here], axis=1), kind="stable")
+        return [self.scene.ids[part] for part in order]
+
+    def _offered(self, *ranks: Iterable[str]) -> list[str]:
+        """The first few that are on the piece in hand, but for its body and those asked for."""
+        current = self._current()
+        if not current:
+            return []
+        piece = Pieces(self.parts, self._done()).holding(current[0].remove[0])
+        here = set(piece).difference(*(step.remove for step in current))
+        here -= {self.tasks.names.largest(here)}
+        return list(dict.fromkeys(p for rank in ranks for p in rank if p in here))[:SUGGESTIONS]
+
+
+def _require_in_place(piece: Sequence[str], done: Sequence[Step]) -> None:
+    """Plans start from the drawn places, which the shuffles of a puzzle leave behind."""
+    for step in done:
+        shuffled = [set(move.parts) for move in step.moves if move.parts != step.remove]
+        if any(0 < len(parts.intersection(piece)) < len(piece) for parts in shuffled):
+            raise NoSolutionError(
+                "Earlier moves have left these parts out of their drawn places, so a new plan "
+                "cannot start here. Follow the steps shown, or go back to before those moves."
+            )

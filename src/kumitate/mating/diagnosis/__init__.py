@@ -1,0 +1,1 @@
+"""What solved mates leave free, repeat, or cannot meet."""

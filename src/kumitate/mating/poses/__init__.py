@@ -1,0 +1,1 @@
+"""Poses from mates: in closed form, or by least squares."""

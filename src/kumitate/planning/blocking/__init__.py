@@ -1,0 +1,1 @@
+"""Who is in whose way, and which groups can leave."""

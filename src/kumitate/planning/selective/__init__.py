@@ -1,0 +1,1 @@
+"""Selective disassembly: the procedural net, and routes to a part."""

@@ -1,0 +1,135 @@
+"""Makes a route cheaper by dropping every needless step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import replace
+
+from kumitate.model.arrays import Vector
+from kumitate.planning.problem import Group
+from kumitate.planning.removal import Cut, Removal
+from kumitate.planning.subassembly import Subassembly
+
+LAST_WAYS = 6  # ways out of the target that are each given a route of their own
+
+
+class Pruning:
+    def __init__(self, piece: Subassembly, target: int, *, coherent: bool = True) -> None:
+        """Unless `coherent`, a step may leave a half in pieces."""
+        self.coherent = coherent
+        self.removals, self.problem, self.strictness = (
+            piece.removals,
+            piece.removals.problem,
+            piece.strictness,
+        )
+        self.start, self.target = piece.parts, target
+        self.base = self.problem.base_of(self.start)
+
+    def cost(self, cuts: Sequence[Cut]) -> float:
+        return sum(self.problem.cost(c.removal.parts, c.present - c.removal.parts) for c in cuts)
+
+    def alone(self, part: int, present: Group) -> Cut | None:
+        """The part's leaving by itself, if it can and that leaves nothing in mid-air."""
+        found = self.removals.alone(part, present, self.strictness, [])
+        if (
+            found
+            and self.is_tidy(found.parts, present)
+            and not self._displaces_a_nut(part, present)
+        ):
+            return Cut(present, found)
+        return None
+
+    def is_tidy(self, group: Group, present: Group) -> bool:
+        return not self._scatters(group, present) and self.removals.permitted(group, present)
+
+    def variants(self, cuts: Sequence[Cut]) -> Iterator[list[Cut]]:
+        """The cuts that free the target, and their beginnings after which it can leave sooner."""
+        yield list(cuts)
+        waiting = self.removals.ways([self.target], self.start)[:LAST_WAYS]
+        for done, cut in enumerate(cuts):
+            for way in list(waiting):
+                if last := self._leaving(cut.present, way):
+                    waiting.remove(way)
+                    yield [*cuts[:done], last]
+
+    def best(self, routes: Iterable[Sequence[Cut]]) -> list[Cut]:
+        """The cheapest once pruned. On a tie, the target does not ride off the base in a group."""
+        return min(
+            map(self.pruned, routes),
+            key=lambda r: (self.cost(r), sum(self.base not in cut.present for cut in r), -len(r)),
+        )
+
+    def pruned(self, cuts: Sequence[Cut]) -> list[Cut]:
+        """From last to first, leave out each cut that the later ones can do without.
+
+        They are combined afresh, so what is left on a part goes along with it as a group.
+        """
+        tail = list(cuts[-1:])
+        for cut in reversed(cuts[:-1]):
+            without = self._replayed(tail, cut.present, cuts[-1].kept(self.target))
+            tail = [cut, *tail]
+            if without is not None and self.cost(without) < self.cost(tail):
+                tail = without
+        return tail
+
+    def _leaving(self, present: Group, way: Vector) -> Cut | None:
+        alone = frozenset([self.target])
+        if self.removals.blocking[self.strictness].obstacle(alone, way, present) is not None:
+            return None
+        return Cut(present, Removal(alone, way)) if self.is_tidy(alone, present) else None
+
+    def _scatters(self, group: Set[int], present: Group) -> bool:
+        if not self.coherent:
+            return False
+        return self.removals.scatters(group, present, next(p for p in present if p not in group))
+
+    def _replayed(self, cuts: Sequence[Cut], present: Group, goal: Group) -> list[Cut] | None:
+        result = []
+        for cut in cuts:
+            if present == goal:
+                break
+            if present.isdisjoint(cut.present - cut.kept(self.target)):
+                continue
+            again = cut if present == cut.present else self._redone(cut, present)
+            if again is None:
+                return None
+            result.append(again)
+            present = again.kept(self.target)
+        return result if present == goal else None
+
+    def _redone(self, cut: Cut, present: Group) -> Cut | None:
+        removals, removal = self.removals, cut.removal
+        moved, found = removal.parts & present, None
+        if removal.prelude:
+            if len(removal.parts) == 1 and not removal.shifts:
+                found = removals.alone(min(moved), present, self.strictness, [])
+            if found and self._displaces_a_nut(min(moved), present):
+                return None
+        else:
+            staying = (cut.present - removal.parts) & present
+            anchor = self.target if self.target in staying else min(staying)
+
+            def checked(one: int, other: int) -> bool:
+                return one in moved and other in staying
+
+            group = removals.whole(
+                moved, removal.way, present, self.strictness, {anchor}, anchor, checked
+            )
+            if group and (group == moved or not removal.waivers):
+                names = set(self.problem.names(present)) if removal.waivers else set()
+                waivers = tuple(w for w in removal.waivers if names.issuperset(w.parts))
+                found = (
+                    replace(removal, parts=group, waivers=waivers)
+                    if group == moved
+                    else Removal(group, removal.way)
+                )
+        if found is None or not removals.permitted(found.parts, present):
+            return None
+        if self._scatters(found.parts, present) and not self._scatters(removal.parts, cut.present):
+            return None
+        return Cut(present, found)
+
+    def _displaces_a_nut(self, part: int, present: Group) -> bool:
+        mates = [other for other in self.problem.threads[part] if other in present]
+        mates = [other for other in mates if self.removals.yields_to_mate(part, [other])]
+        return any(self.removals.alone(other, present, self.strictness, []) for other in mates)

@@ -1,0 +1,135 @@
+"""The side effects of a step: what drops, what springs out, and when to turn the work over."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kumitate.geometry.kernels.proximity import distance
+from kumitate.geometry.scene import Scene
+from kumitate.model.arrays import Vector
+from kumitate.model.notice import Notice
+from kumitate.model.plan import Step
+from kumitate.planning.problem import Problem
+from kumitate.planning.removal import Removal
+
+if TYPE_CHECKING:
+    from kumitate.planning.subassembly import Subassembly
+
+DOWNWARD = -0.7  # a part that leaves more steeply down than this would meet the bench
+HANDFUL = 2
+MOST_TO_TURN = 60  # parts; of more, only a step's surroundings are balanced
+
+
+class Effects:
+    """Follows one piece on the bench, remembering which way up it lies."""
+
+    def __init__(self, problem: Problem, up: Vector | None = None) -> None:
+        self.problem, self.up, self.base = problem, up or problem.up, -1
+        self._in_hand: Set[int] = frozenset()  # named at an earlier step, and held since
+
+    def steady(self, removal: Removal, present: Set[int]) -> bool:
+        """Whether the step needs neither a turning over nor a hand to hold anything."""
+        level = np.dot(removal.way, self.up) >= DOWNWARD
+        return level and not self._dropping(removal, present, self.up)
+
+    def described(
+        self, step: Step, removal: Removal, piece: Subassembly, halves: Iterable[Subassembly]
+    ) -> Step:
+        present, gap = piece.parts, self._gap(removal, piece, halves)
+        cautions = (*step.cautions, *self._springs(removal, present))
+        if self.problem.scene.assembly.planar:
+            return replace(step, gap=gap, cautions=cautions)  # a drawing lies flat
+        up, drops = self._best_way_up(removal, present)
+        self._in_hand = drops | self._in_hand if up == self.up else drops
+        self.up = up
+        return replace(step, up=self.up, hold=self.problem.names(drops), gap=gap, cautions=cautions)
+
+    def _best_way_up(self, removal: Removal, present: Set[int]) -> tuple[Vector, frozenset[int]]:
+        """The work is turned if it lies on the part, or if that keeps something from dropping.
+
+        Nobody turns it for a part that is in hand already, or that this fastener was holding.
+        """
+        if removal.parts <= self._in_hand and len(self._in_hand) <= HANDFUL:
+            return self.up, self._dropping(removal, present, self.up)
+        freed = self.problem.held_by(min(removal.parts))
+        ups = dict.fromkeys((self.up, self.problem.up, removal.way))
+        options = []
+        for up in (up for up in ups if np.dot(removal.way, up) >= DOWNWARD):
+            drops = self._dropping(removal, present, up)
+            if up != self.up:
+                drops |= self._spilled(present, up) - removal.parts
+            options.append((up, drops))
+            if not drops or (len(options) == 1 and not drops.isdisjoint(freed)):
+                return up, drops
+        return options[0]
+
+    def _dropping(self, removal: Removal, present: Set[int], up: Vector) -> frozenset[int]:
+        if self.problem.scene.assembly.planar or removal.shifts:
+            return frozenset()
+        held = self._held(present, removal.parts)
+        stability = self.problem.stability
+        # Holding what the step lets go keeps up whatever rests on that in turn.
+        let_go = stability.around(removal.parts) - removal.parts
+        return stability.falling(present, held, up, removal.parts) & let_go
+
+    def _spilled(self, present: Set[int], up: Vector) -> frozenset[int]:
+        """What turning the work over would shake out of it."""
+        if len(present) > MOST_TO_TURN:
+            return frozenset()
+        held, falling = self._held(present, frozenset()), self.problem.stability.falling
+        found = falling(present, held, up)
+        return found and found - falling(present, held, self.up)
+
+    def _held(self, present: Set[int], leaving: Set[int]) -> list[int]:
+        if self.base not in present or self.base in leaving:
+            self.base = self.problem.base_of(present - leaving)
+        self._in_hand = {part for part in self._in_hand if part in present}
+        return [self.base, *sorted(self._in_hand - leaving)]
+
+    def _springs(self, removal: Removal, present: Set[int]) -> Iterator[Notice]:
+        """A spring held between two parts is taken to be under load."""
+        problem, ids = self.problem, self.problem.scene.ids
+        near = {other for part in removal.parts for other in problem.scene.neighbours[part]}
+        for spring in sorted((near | removal.parts) & present):
+            if problem.hardware[spring].role == "spring":
+                seats = problem.scene.neighbours[spring] & present
+                if seats & removal.parts and seats - removal.parts:
+                    message = f"{ids[spring]} is under load and may jump out; ease the parts apart."
+                    yield Notice("spring", message, (ids[spring],))
+
+    def _gap(
+        self, removal: Removal, piece: Subassembly, halves: Iterable[Subassembly]
+    ) -> float | None:
+        """The widest gap at which assembly must hold parts that this step leaves apart."""
+        scene, present = piece.removals.scene, piece.parts
+        if not removal.shifts:
+            touching = any((scene.neighbours[p] & present) - removal.parts for p in removal.parts)
+            staying = next(part for part in present if part not in removal.parts)
+            if touching and not piece.removals.scatters(removal.parts, present, staying):
+                return None
+            if not touching:
+                return _apart(scene, removal.parts, present - removal.parts)
+        gaps = []
+        for half in halves:
+            clumps = sorted(half.removals.scene.clumps(half.parts), key=len)
+            gaps += [
+                _apart(half.removals.scene, clump, half.parts - clump) for clump in clumps[:-1]
+            ]
+        return max(gaps, default=None)
+
+
+def _apart(scene: Scene, ones: Set[int], others: Set[int]) -> float:
+    best, rows = 10 * scene.assembly.size, np.array(sorted(others))
+    for one in sorted(ones):
+        low, high = scene.bounds[one]
+        outside = np.maximum(scene.bounds[rows, 0] - high, low - scene.bounds[rows, 1])
+        least = np.linalg.norm(outside.clip(0), axis=1)
+        for row in np.argsort(least):
+            if least[row] >= best:
+                break
+            best = distance(scene.bodies[one], scene.bodies[rows[row]], shrunk=False, cap=best)
+    return float(f"{best:.4g}")

@@ -1,0 +1,293 @@
+"""The order in which a mechanic would take parts off one subassembly."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Set
+from enum import IntEnum
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from kumitate.model.arrays import Vector
+from kumitate.model.hardware import Tool
+from kumitate.planning.blocking.graph import Strictness
+from kumitate.planning.problem import DRIVEN, Group
+from kumitate.planning.removal import Removal
+from kumitate.planning.removals import Removals
+from kumitate.planning.sequencing.tree import Branches
+
+LOOSE_HARDWARE = DRIVEN | {"washer", "pin", "retaining-ring", "belt"}
+GROUP_WAYS = 8
+RELEASED_TRIES = 6
+
+
+class Rank(IntEnum):
+    """What comes off first, when there is a choice."""
+
+    FASTENER = 0
+    SCREW_WITH_NUT = 1  # its nut goes first, if it can
+    LOOSE_HARDWARE = 2
+    SUBASSEMBLY = 3
+    PART = 4
+    CRAMPED_FASTENER = 5  # another step may yet make room for its tool
+    INNER_FASTENER = 6  # it holds a subassembly together, which would better leave whole
+    INNER_PART = 7
+    GROUP = 8
+    LATE = 9  # inserts, seals and turned housings wait until their host is on the bench
+
+
+class Kind(NamedTuple):
+    rank: Rank
+    tool: Tool | None
+    way: Vector
+
+
+class Order:
+    """Keeps what is free to leave. A blocked candidate sleeps until its obstacle has gone."""
+
+    def __init__(
+        self,
+        removals: Removals,
+        parts: Iterable[int],
+        base: int,
+        strictness: Strictness,
+        steady: Callable[[Removal, Set[int]], bool] | None,
+    ) -> None:
+        """`steady` tells the removals after which nothing drops; they win a tie."""
+        self._steady = steady
+        self.removals, self.problem, self.base, self.strictness = (
+            removals,
+            removals.problem,
+            base,
+            strictness,
+        )
+        self.present = set(parts)
+        self._free: dict[Group, tuple[int, Removal]] = {}
+        self._queues: dict[Kind, list[tuple[int, float, int, int, int, Group]]] = defaultdict(list)
+        self._watchers: dict[int, set[Group]] = defaultdict(set)
+        self._awake: set[Group] = set()
+        self._adhoc: set[Group] = set()
+        self._tickets = count()
+        self._released: dict[int, None] = {}
+        self._round = 0
+        self._last: tuple[Kind, int] | None = None
+        self._descend()
+
+    def next(self, worst: Rank) -> Removal | None:
+        """The most natural removal that leaves nothing in mid-air, of this rank or better."""
+        if self._last and (found := self._take(*self._last)):
+            return found
+        self._round += 1
+        if found := self._just_released():
+            return found
+        while True:
+            self._refresh()
+            kinds = [kind for kind, queue in self._queues.items() if queue and kind.rank <= worst]
+            if not kinds:
+                return None
+            kinds.sort(key=self._unnaturalness)
+            rivals = [kind for kind in kinds[:3] if kind.rank == kinds[0].rank]
+            if (steady := self._steady) and len(rivals) > 1:
+                kinds = [
+                    kind
+                    for kind in rivals
+                    if (top := self._top(kind)) and steady(top, self.present)
+                ] or kinds
+            if found := self._take(kinds[0]):
+                return found
+
+    def offer(self, groups: Iterable[Group]) -> None:
+        """Add groups that were found by combining."""
+        for group in groups:
+            self._adhoc.add(group)
+            self._awake.add(group)
+
+    def offer_again(self, group: Group) -> None:
+        """Take back what `next` gave, if it was not removed after all."""
+        self._awake.add(group)
+
+    def remove(self, parts: Group) -> None:
+        self.present -= parts
+        for part in parts:
+            self._awake |= self._watchers.pop(part, set())
+        if len(parts) == 1:
+            problem, part = self.problem, min(parts)
+            for held in problem.held_by(part):
+                # A rod stays until its other nut is off too.
+                if held not in problem.threads[part] or self.present.isdisjoint(
+                    problem.threads[held]
+                ):
+                    self._released[held] = None
+        if self._branches.remove(parts):
+            self._descend()
+
+    def _just_released(self) -> Removal | None:
+        """What the fasteners so far were holding comes off next, before it can fall."""
+        problem, removals, present = self.problem, self.removals, self.present
+        loose = [
+            part
+            for part in self._released
+            if part in present
+            and part != self.base
+            and not (
+                problem.hardware[part].role in DRIVEN and present & problem.threads[part].keys()
+            )
+            and problem.hardware[part].role != "insert"
+        ]
+        self._released = dict.fromkeys(loose)
+        if not loose:
+            return None
+        self._refresh()
+        for part in sorted(
+            loose,
+            key=lambda part: (problem.bulk[problem.likeness[part]], problem.likeness[part], part),
+        ):
+            entry = self._free.get(frozenset([part]))
+            if (
+                entry
+                and not (entry[1].prelude or entry[1].waivers)
+                and self._is_tidy(entry[1].parts)
+            ):
+                self._last = (
+                    Kind(self._rank(entry[1]), entry[1].tool, entry[1].way),
+                    problem.likeness[part],
+                )
+                return entry[1]
+        self._released.clear()
+        for part in sorted(loose, key=lambda part: (-problem.bulk[part], part))[:RELEASED_TRIES]:
+            for way in removals.ways([part], present)[:2]:
+                group = removals.whole(
+                    [part], way, present, self.strictness, {self.base}, self.base
+                )
+                if group and self._is_tidy(group) and self._branches.keeps_whole(group):
+                    self._released = dict.fromkeys(loose)
+                    # The part's own best way may be that of its passengers, not of its seat.
+                    natural = removals.together(group, present, self.strictness, [], GROUP_WAYS)
+                    return natural or Removal(group, way)
+        return None
+
+    def _is_tidy(self, group: Group) -> bool:
+        return self.removals.is_tidy(group, self.present, self.base)
+
+    def _descend(self) -> None:
+        problem = self.problem
+        self._branches = Branches(problem, self.present)
+        bundles: list[Set[int]] = [*self._branches.all, *problem.scene.clumps(self.present)]
+        bundles += [
+            groups[p]
+            for groups in (problem.together, problem.units)
+            for p in self.present
+            if p in groups
+        ]
+        self._awake |= set(map(frozenset, bundles)) | {frozenset([part]) for part in self.present}
+
+    def _refresh(self) -> None:
+        awake, self._awake = self._awake, set()
+        for group in sorted(awake, key=sorted):
+            self._assess(group)
+
+    def _assess(self, group: Group) -> None:
+        self._free.pop(group, None)
+        if self.base in group:
+            return
+        if not group <= self.present:
+            rest = group & self.present
+            if len(rest) > 1 and group not in self._adhoc:
+                self._assess(rest)
+            return
+        removals, present = self.removals, self.present
+        watch = [*group, *(o for part in group for o in self.problem.scene.neighbours[part])]
+        removal = None
+        if len(group) == 1:
+            removal = removals.alone(min(group), present, self.strictness, watch)
+        elif len(self.problem.scene.clumps(group)) == 1:
+            removal = removals.together(group, present, self.strictness, watch, GROUP_WAYS)
+        for part in watch:
+            self._watchers[part].add(group)
+        if removal:
+            ticket, shape = next(self._tickets), self._shape(group)
+            self._free[group] = ticket, removal
+            kind = Kind(self._rank(removal), removal.tool, removal.way)
+            # Like parts stay in a run, and the runs go from small parts to large ones.
+            entry = (self._round, self.problem.bulk[shape], shape, min(group), ticket, group)
+            heapq.heappush(self._queues[kind], entry)
+
+    def _top(self, kind: Kind) -> Removal | None:
+        queue = self._queues[kind]
+        while queue:
+            *_, ticket, group = queue[0]
+            if self._free.get(group, (None,))[0] == ticket and group <= self.present:
+                return self._free[group][1]
+            heapq.heappop(queue)
+        return None
+
+    def _take(self, kind: Kind, shape: int | None = None) -> Removal | None:
+        """The next of a kind; with `shape`, only if it goes on with the run of like parts."""
+        while removal := self._top(kind):
+            group = removal.parts
+            if shape is not None and self._shape(group) != shape:
+                return None
+            heapq.heappop(self._queues[kind])
+            if group in self._awake:
+                self._awake.remove(group)
+                self._round -= 1  # it keeps its place in the run
+                self._assess(group)
+                self._round += 1
+            elif orphans := self.removals.orphans(group, self.present, self.base):
+                for part in orphans:
+                    self._watchers[part].add(group)
+            elif self.removals.permitted(group, self.present):
+                self._last = kind, self._shape(group)
+                return removal
+        return None
+
+    def _rank(self, removal: Removal) -> Rank:
+        if len(removal.parts) > 1:
+            return Rank.GROUP if removal.parts in self._adhoc else Rank.SUBASSEMBLY
+        problem, (part,) = self.problem, removal.parts
+        role, branch = problem.hardware[part].role, self._branches.of[part]
+        if role in ("insert", "o-ring") or (removal.prelude and role not in DRIVEN):
+            return Rank.LATE
+        if role not in LOOSE_HARDWARE:
+            if removal.waivers:
+                return Rank.LATE
+            return Rank.INNER_PART if len(branch) > 1 else Rank.PART
+        joined = {
+            *problem.scene.neighbours[part],
+            *(clamped for clamped, _ in problem.clamps[part]),
+        }
+        if len(branch) > 1 and joined & self.present <= branch:
+            return Rank.INNER_FASTENER
+        if removal.cautions:
+            return Rank.CRAMPED_FASTENER
+        if not removal.prelude:
+            return Rank.LOOSE_HARDWARE
+        nuts = [
+            o
+            for o in problem.threads[part]
+            if o in self.present and problem.hardware[o].role == "nut"
+        ]
+        return Rank.SCREW_WITH_NUT if nuts and role != "nut" else Rank.FASTENER
+
+    def _unnaturalness(self, kind: Kind) -> tuple[Rank, bool, bool, float, float, Vector, str]:
+        """Keep to like parts, the same tool and the same side, and work from the top."""
+        last = self._last[0] if self._last else Kind(kind.rank, kind.tool, self.problem.up)
+        same_side = round(float(np.dot(kind.way, last.way)), 3)
+        upward = round(float(np.dot(kind.way, self.problem.up)), 3)
+        top = self._top(kind)
+        alike = bool(top and self._last and self._shape(top.parts) == self._last[1])
+        return (
+            kind.rank,
+            not alike,
+            kind.tool != last.tool,
+            -same_side,
+            -upward,
+            kind.way,
+            str(kind.tool),
+        )
+
+    def _shape(self, group: Group) -> int:
+        return self.problem.likeness[max(group, key=lambda part: (self.problem.bulk[part], -part))]

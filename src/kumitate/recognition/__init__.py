@@ -1,0 +1,1 @@
+"""From solids to the Product that a person sees in them."""

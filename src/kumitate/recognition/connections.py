@@ -1,0 +1,148 @@
+"""Threads between parts that are not screws: caps, rings and fittings; and declared ones."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kumitate.model.hardware import Role
+from kumitate.recognition.candidates import Barrel, Candidate, common
+from kumitate.recognition.findings import Findings, reversed_line
+from kumitate.recognition.hardware.revolved import Line
+from kumitate.recognition.hardware.standards import is_tap_drill
+
+Mating = tuple[Line, Barrel, Barrel]
+_NEVER_THREADED = ("insert", "spring", "o-ring", "retaining-ring", "washer", "belt", "bearing")
+
+
+def find_couplings(found: Findings) -> None:
+    for (i, j), contact in found.scene.contacts.items():
+        pair = found.pieces[i], found.pieces[j]
+        if frozenset((i, j)) in found.connections or any(_is_ruled_out(found, p) for p in pair):
+            continue
+        mating = _modelled(*pair) or _modelled(*pair[::-1])
+        nuts = [piece for piece in pair if found.role(piece.number) == "nut"]
+        if mating is None and len(nuts) == 1:
+            mating = _nutted(pair[nuts[0] is pair[0]], nuts[0])
+        if mating is None and contact.depth:
+            mating = _tapped(*pair) or _tapped(*pair[::-1])
+        fastener = min(nuts or pair, key=lambda piece: piece.volume)
+        if mating and fastener.declared.role != "part":
+            _couple(found, fastener, mating)
+
+
+def _is_ruled_out(found: Findings, piece: Candidate) -> bool:
+    role = found.role(piece.number) or piece.declared.role
+    return role in (*_NEVER_THREADED, "screw", "bolt", "stud", "pin")
+
+
+def _modelled(piece: Candidate, other: Candidate) -> Mating | None:
+    """A helix on the first part, in or around a helix or a plain cylinder of the second."""
+    line = piece.line
+    for helix in piece.form.helices:
+        own = Barrel(piece.number, helix.minor if helix.hollow else helix.major, helix.span, helix)
+        height = helix.major - helix.minor
+        mates = other.threads(line, own.radius, not helix.hollow)
+        for mate in mates or other.cylinders(line, height, not helix.hollow):
+            shaft, hole = (mate, own) if helix.hollow else (own, mate)
+            low, high = common(shaft.span, hole.span)
+            # A plain cylinder that clears the crests is not engaged.
+            least = -0.3 * height if mate.helix else 0.2 * height
+            if high - low > helix.pitch / 2 and least < shaft.radius - hole.radius < 2.5 * height:
+                return line, shaft, hole
+    return None
+
+
+def _nutted(male: Candidate, nut: Candidate) -> Mating | None:
+    """A nut says that the shaft or boss in its bore is threaded."""
+    line, hole = nut.line, Barrel(nut.number, nut.form.bore, nut.form.span)
+    for shaft in male.cylinders(line, 0.1 * hole.radius, hollow=False):
+        low, high = common(shaft.span, hole.span)
+        if (
+            high - low > 0.3 * min(hole.length, hole.radius)
+            and 0.9 < shaft.radius / hole.radius < 1.4
+        ):
+            return line, shaft, hole
+    return None
+
+
+def _tapped(male: Candidate, female: Candidate) -> Mating | None:
+    """A shaft of a standard thread's diameter, drawn in a hole of its tap drill's."""
+    for line, shaft in male.shafts():
+        for hole in female.cylinders(line, 0.05 * shaft.radius, hollow=True):
+            low, high = common(shaft.span, hole.span)
+            if high - low > shaft.radius / 2 and is_tap_drill(2 * hole.radius, 2 * shaft.radius):
+                return line, shaft, hole
+    return None
+
+
+def _couple(found: Findings, fastener: Candidate, mating: Mating) -> None:
+    line, shaft, hole = mating
+    other = found.pieces[shaft.part + hole.part - fastener.number]
+    if (
+        line.heights(
+            fastener.part.bounds.mean(axis=0) - other.part.bounds.mean(axis=0) + line.point
+        )
+        < 0
+    ):
+        line = reversed_line(line)
+        shaft, hole = (replace(b, span=(-b.span[1], -b.span[0])) for b in (shaft, hole))
+    form = fastener.form
+    squat = form.length < (4 if fastener.number == hole.part else 1.6) * form.outer
+    turned = squat and line.holds(fastener.line, 0.1 * shaft.radius)
+    if turned and found.role(fastener.number) in (None, "nut") and fastener.may_be("cap", "nut"):
+        size = found.pieces[shaft.part].size(2 * shaft.radius)
+        role: Role = "nut" if form.kind == "nut" else "cap"
+        found.name(fastener, role, size=size.name if size else "", away=line)
+    clamped = found.seated_on(fastener.number, line, -1)
+    found.connect(fastener.number, other.number, clamped, found.thread(line, shaft, hole))
+
+
+def apply_declared_connections(found: Findings) -> None:
+    """`engages` replaces a part's threads, and `clamps` what they hold."""
+    scene = found.scene
+    for piece in found.pieces:
+        if piece.declared.engages is None:
+            continue
+        wanted = _meant(found, piece, piece.declared.engages)
+        for pair, connection in list(found.connections.items()):
+            if piece.number in pair and connection.thread and not pair & set(wanted):
+                del found.connections[pair]
+        for number in wanted:
+            pair = frozenset((piece.number, number))
+            if pair not in found.connections or found.connections[pair].thread is None:
+                found.connections.pop(pair, None)
+                _couple(found, piece, _declared_mating(piece, found.pieces[number]))
+    for pair, connection in found.connections.items():
+        for piece in (found.pieces[number] for number in sorted(pair)):
+            if piece.declared.clamps is not None:
+                held = _meant(found, piece, piece.declared.clamps)
+                found.connections[pair] = replace(
+                    connection, clamped=tuple(scene.ids[k] for k in held)
+                )
+
+
+def _meant(found: Findings, piece: Candidate, names: tuple[str, ...]) -> list[int]:
+    """The parts so called. Of several with one name, those that lie against this piece."""
+    scene = found.scene
+    near = set(scene.near(*(scene.bounds[piece.number] + [[-scene.tolerance], [scene.tolerance]])))
+    numbers = [scene.index[part.id] for name in names for part in scene.assembly.matches(name)]
+    return [number for number in dict.fromkeys(numbers) if number in near - {piece.number}]
+
+
+def _declared_mating(piece: Candidate, other: Candidate) -> Mating:
+    """The best fit of a shaft and a hole on the piece's line; failing that, its own outline."""
+    line, form = piece.line, piece.form
+    reach = 0.3 * form.radius
+    fits = [
+        (shaft, hole)
+        for male, female in ((piece, other), (other, piece))
+        for shaft in male.cylinders(line, reach, hollow=False)
+        for hole in female.cylinders(line, reach, hollow=True)
+        if common(shaft.span, hole.span)[0] < common(shaft.span, hole.span)[1]
+    ]
+    if fits:
+        return line, *min(fits, key=lambda fit: abs(fit[0].radius - fit[1].radius))
+    around = form.kind == "nut" or piece.declared.role == "nut"
+    radius, span = form.bore if around and form.bore else form.radius, (form.span[0], form.neck)
+    male, female = (other, piece) if around else (piece, other)
+    return line, Barrel(male.number, radius, span), Barrel(female.number, radius, span)

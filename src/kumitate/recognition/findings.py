@@ -1,0 +1,123 @@
+"""What has been recognised so far, shared by the passes over a scene."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from kumitate.geometry.cores import alongside
+from kumitate.geometry.scene import Scene
+from kumitate.model.arrays import vector
+from kumitate.model.hardware import Connection, Hardware, Role, Thread, Tool
+from kumitate.recognition.candidates import Barrel, Candidate, common
+from kumitate.recognition.hardware.revolved import Line
+from kumitate.recognition.hardware.standards import coarse_pitch
+
+FLEXIBLE: tuple[Role, ...] = ("retaining-ring", "o-ring", "belt")
+_TOOLS: dict[Role, Tool] = {
+    "screw": Tool("screwdriver"),
+    "bolt": Tool("spanner"),
+    "nut": Tool("spanner"),
+    "pin": Tool("punch"),
+    "retaining-ring": Tool("pliers"),
+}
+_DRIVEN: tuple[Role, ...] = ("screw", "bolt", "nut", "cap", "stud")
+
+
+class Findings:
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        # The shapes are studied in Python while the kernels find the contacts.
+        with alongside(lambda: scene.neighbours):
+            self.pieces = [Candidate(scene, number) for number in range(len(scene.ids))]
+        self.hardware: dict[int, Hardware] = {}
+        self.connections: dict[frozenset[int], Connection] = {}
+
+    def role(self, number: int) -> Role | None:
+        return self.hardware[number].role if number in self.hardware else None
+
+    def unnamed(self) -> list[Candidate]:
+        return [piece for piece in self.pieces if piece.number not in self.hardware]
+
+    def name(
+        self, piece: Candidate, role: Role, *, size: str = "", away: Line | None = None
+    ) -> None:
+        """Record a role. `away` is the way that a part with no head comes off."""
+        form, line = piece.form, piece.line
+        role = piece.declared.role or role
+        backwards = away is not None and line.axis @ away.axis < 0
+        drive = form.drive if role in _DRIVEN else None
+        self.hardware[piece.number] = Hardware(
+            role,
+            point=vector(line.at(form.span[not backwards])),
+            axis=vector(-line.axis if backwards else line.axis),
+            size=size,
+            length=_length(piece) if role in ("screw", "bolt", "stud", "pin") else None,
+            drive=drive.name if drive else "",
+            tool=drive.tool if drive else _TOOLS.get(role),
+            flexible=role in FLEXIBLE,
+        )
+
+    def connect(
+        self, fastener: int, engaged: int, clamped: Iterable[int] = (), thread: Thread | None = None
+    ) -> None:
+        ids = self.scene.ids
+        held = tuple(ids[k] for k in dict.fromkeys(clamped) if k not in (fastener, engaged))
+        pair = frozenset((fastener, engaged))
+        self.connections.setdefault(pair, Connection(ids[fastener], ids[engaged], held, thread))
+
+    def thread(self, line: Line, shaft: Barrel, hole: Barrel) -> Thread:
+        """The thread between a shaft and a hole, both measured along `line`."""
+        male, female = self.pieces[shaft.part], self.pieces[hole.part]
+        # The more turns were drawn, the better their pitch was measured.
+        helices = [helix for helix in (shaft.helix, hole.helix) if helix]
+        helix = max(helices, key=lambda helix: helix.span[1] - helix.span[0], default=None)
+        depth = shaft.radius - hole.radius
+        size = male.size(2 * shaft.radius)
+        usual = size.pitch if size else coarse_pitch(2 * shaft.radius)
+        low, high = common(shaft.span, hole.span)
+        return Thread(
+            male.part.id,
+            female.part.id,
+            vector(line.point),
+            vector(line.axis),
+            diameter=2 * shaft.radius,
+            pitch=male.declared.pitch or female.declared.pitch or (helix.pitch if helix else usual),
+            span=(low, max(low, high)),
+            depth=depth if depth > 1e-3 * shaft.radius else 0.0,
+            left_handed=bool(helix and helix.left_handed),
+        )
+
+    def seated_on(self, number: int, line: Line, sense: float) -> list[int]:
+        """The neighbours that stop this part from moving along the line in this sense."""
+        found = []
+        for other in sorted(self.scene.neighbours[number]):
+            contact = self.scene.contact(other, number)
+            if contact is not None and len(contact.areas):
+                against = sense * (contact.normals @ line.axis) < -0.5
+                if contact.areas[against].sum() > 0.01 * self.pieces[number].form.radius ** 2:
+                    found.append(other)
+        return found
+
+    def apply_declarations(self) -> None:
+        for piece in self.pieces:
+            declared = piece.declared
+            given = {
+                field: value
+                for field in ("tool", "size", "flexible")
+                if (value := getattr(declared, field)) is not None
+            }
+            if piece.number not in self.hardware and (declared.role or given):
+                self.name(piece, "part")
+            if given:
+                self.hardware[piece.number] = replace(self.hardware[piece.number], **given)
+
+
+def reversed_line(line: Line) -> Line:
+    return Line(line.point, -line.axis)
+
+
+def _length(piece: Candidate) -> float:
+    """As catalogues give it: under the head, but overall for a countersunk screw."""
+    form = piece.form
+    return float(f"{form.length if form.countersunk else form.neck - form.span[0]:.3g}")

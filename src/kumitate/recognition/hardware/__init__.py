@@ -1,0 +1,1 @@
+"""Standard parts, known by their shapes."""

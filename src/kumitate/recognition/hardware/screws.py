@@ -1,0 +1,236 @@
+"""Screws, bolts and studs, with the nuts, washers and inserts on their shanks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kumitate.recognition.candidates import Barrel, Candidate, passages
+from kumitate.recognition.findings import Findings, reversed_line
+from kumitate.recognition.hardware.standards import is_tap_drill, size_near
+from kumitate.recognition.vocabulary import size_hint
+
+# A hole's radius over the shank's.
+_SNUG = 1.02
+_CLEARANCE = 1.2
+
+
+def find_screws(found: Findings) -> None:
+    for piece in found.pieces:
+        shanked = piece.form.kind in ("headed", "rod") and piece.may_be("screw", "bolt", "stud")
+        if shanked or piece.declared.role in ("screw", "bolt", "stud"):
+            _Shank(found, piece).examine()
+    for piece in found.unnamed():
+        if _is_plainly_nut(piece) and piece.may_be("nut"):
+            size = piece.size(2 * piece.form.bore) or size_near(2.4 * piece.form.bore, 0.06)
+            found.name(piece, "nut", size=size.name if size else "")
+
+
+def _is_plainly_nut(piece: Candidate) -> bool:
+    form = piece.form
+    hexagonal = form.drive is not None and form.drive.name == "hex"
+    return form.kind == "nut" and (hexagonal or piece.hint == "nut" or bool(form.helices))
+
+
+class _Shank:
+    """One headed part or rod, and the holes along it from the head to the tip."""
+
+    def __init__(self, found: Findings, piece: Candidate) -> None:
+        self.found, self.piece, self.form, self.line = found, piece, piece.form, piece.line
+        self.holes = passages(found.scene, found.pieces, piece)
+        self.nuts = [hole for hole in self.holes if self._is_nut(hole)]
+
+    def examine(self) -> None:
+        if not self._is_threaded():
+            return
+        headless = self.form.kind == "rod" and self.form.drive is None
+        if headless and self.piece.declared.role in (None, "stud"):
+            self._as_stud()
+        else:
+            self._as_screw()
+
+    def _fit(self, hole: Barrel) -> float:
+        return hole.radius / self.form.radius_over(hole.span)
+
+    def _shaft(self, hole: Barrel) -> Barrel:
+        helix = self.form.helix(hollow=False)
+        return Barrel(self.piece.number, self.form.radius_over(hole.span), hole.span, helix)
+
+    def _is_nut(self, hole: Barrel) -> bool:
+        other = self.found.pieces[hole.part]
+        if not other.may_be("nut") or not 0.65 < self._fit(hole) < _CLEARANCE:
+            return False
+        if other.declared.role or _is_plainly_nut(other):
+            return True
+        if other.hint == "nut":  # A wing nut or a T-nut, but not a bracket or an insert.
+            return other.form.outer < 8 * hole.radius and host_of(self.found, other) is None
+        # A plain block is a nut only if it fits near an end, and is done up against something
+        # or else is all that keeps a bolt in.
+        neighbours = self.found.scene.neighbours[hole.part]
+        alone = self.form.kind == "headed" and neighbours == {self.piece.number}
+        ends = abs(hole.middle - self.form.span[0]), abs(hole.middle - self.form.span[1])
+        outwards = -1.0 if ends[0] < ends[1] or self.form.kind == "headed" else 1.0
+        return (
+            other.form.kind == "nut"
+            and other.form.outer < 2.7 * hole.radius
+            and other.form.length < 2.2 * hole.radius
+            and self._fit(hole) <= _SNUG
+            and min(ends) < 5 * hole.radius
+            and (alone or bool(self.found.seated_on(hole.part, self.line, -outwards)))
+            and not self.found.seated_on(hole.part, self.line, outwards)
+        )
+
+    def _is_tapped(self, hole: Barrel) -> bool:
+        diameter = 2 * self.form.radius_over(hole.span)
+        return hole.helix is not None or is_tap_drill(2 * hole.radius, diameter)
+
+    def _is_threaded(self) -> bool:
+        piece, form = self.piece, self.form
+        if piece.declared.role or self.nuts or piece.hint == "screw":
+            return True
+        if form.kind == "rod":
+            short = form.length < 16 * form.radius
+            socket = short and form.drive is not None and form.drive.name != "slot"
+            evident = socket or piece.hint == "stud" or form.helix(hollow=False) is not None
+            return evident or any(map(self._is_tapped, self.holes))
+        if (form.drive and form.drive.name != "square") or size_hint(piece.part.name):
+            return True
+        # Any other part that screws in, such as a lamp or a plug, has the wrong head for a screw.
+        head = form.span[1] - form.neck
+        proportioned = form.outer > 1.4 * form.radius and head < 2.5 * form.radius
+        return proportioned and (bool(form.helices) or any(map(self._is_tapped, self.holes)))
+
+    def _size(self, holes: list[Barrel]) -> str:
+        radius = self.form.radius_over(holes[0].span) if holes else self.form.radius
+        size = self.piece.size(2 * radius)
+        return size.name if size else ""
+
+    def _anchor(self) -> Barrel | None:
+        """The hole that holds a screw with no nut: the last one that could."""
+        holes = [h for h in self.holes if self.found.pieces[h.part].form.kind != "disc" or h.helix]
+        modelled = [hole for hole in holes if hole.helix]
+        snug = [hole for hole in holes if self._fit(hole) <= _SNUG]
+        # A thread is often left out of the hole as well; but a lone clearance hole holds nothing.
+        last = [hole for hole in holes[-1:] if self._fit(hole) < _CLEARANCE]
+        if len(holes) == 1 and self.form.kind == "headed" and not self._seats(holes[0].part):
+            last = [hole for hole in last if self.found.seated_on(self.piece.number, self.line, 1)]
+        deep = [hole for hole in last if hole.length > self.form.radius]
+        candidates = modelled or [h for h in snug if self._fit(h) < 0.97] or deep or snug
+        return candidates[-1] if candidates else None
+
+    def _seats(self, engaged: int) -> list[int]:
+        seats = self.found.seated_on(self.piece.number, self.line, -1)
+        return [seat for seat in seats if seat != engaged]
+
+    def _undrilled(self) -> Barrel | None:
+        """The part that the tip is drawn sunk into, with no hole made for it."""
+        scene, number = self.found.scene, self.piece.number
+        drilled = {hole.part for hole in self.holes}
+        depths = {
+            other: contact.depth
+            for other in sorted(scene.neighbours[number] - drilled)
+            if (contact := scene.contact(number, other))
+            and self.found.pieces[other].volume > self.piece.volume
+        }
+        if not depths or max(depths.values()) < 0.3 * self.form.radius:
+            return None
+        top = min([self.form.neck, *(hole.span[0] for hole in self.holes)])
+        deepest = max(depths, key=depths.__getitem__)
+        span = self.form.span[0], top
+        return (
+            Barrel(deepest, self.form.radius, span)
+            if top > span[0] + self.form.radius / 2
+            else None
+        )
+
+    def _as_screw(self) -> None:
+        found, number = self.found, self.piece.number
+        anchor = None if self.nuts else self._anchor() or self._undrilled()
+        engaged = self.nuts or ([anchor] if anchor else [])
+        hexagonal = self.form.drive is not None and self.form.drive.name == "hex"
+        bolt = self.form.kind == "headed" and (
+            hexagonal or (bool(self.nuts) and not self.form.drive)
+        )
+        found.name(self.piece, "bolt" if bolt else "screw", size=self._size(engaged))
+        for hole in engaged:
+            other = found.pieces[hole.part]
+            clamped = [h.part for h in self.holes if h.middle > hole.middle and h not in engaged]
+            clamped = self._seats(hole.part) + clamped
+            if self.nuts:
+                found.name(other, "nut", size=self._size([hole]), away=reversed_line(self.line))
+                clamped += found.seated_on(hole.part, self.line, 1)
+            elif (host := host_of(found, other)) is not None:
+                found.name(other, "insert", size=self._size([hole]), away=self.line)
+                found.connect(hole.part, host)
+                clamped = [part for part in clamped if part != host]
+            clamped = [part for part in clamped if found.role(part) != "nut"]
+            found.connect(
+                number, hole.part, clamped, found.thread(self.line, self._shaft(hole), hole)
+            )
+        self._name_washers(engaged)
+
+    def _as_stud(self) -> None:
+        found, number = self.found, self.piece.number
+        tapped = [hole for hole in self.holes if hole not in self.nuts and self._is_tapped(hole)]
+        if self.piece.hint == "screw" and not self.nuts:
+            self._as_screw()
+            return
+        if len(self.nuts) == 1 and not tapped:
+            # One nut pulls against something: the far end is screwed in.
+            ends = [h for h in (self.holes[0], self.holes[-1]) if h not in self.nuts]
+            far = max(ends, key=lambda h: abs(h.middle - self.nuts[0].middle), default=None)
+            tapped = [far] if far and self._fit(far) <= _SNUG and self.piece.hint == "stud" else []
+        holds = self.nuts + tapped
+        found.name(self.piece, "stud", size=self._size(holds))
+        for hole in holds:
+            others = [h.middle for h in holds if h is not hole] or [sum(self.form.span) / 2]
+            inner = max(others, key=lambda middle: abs(middle - hole.middle))
+            upwards = (hole.middle > inner) == (hole in self.nuts)
+            away = self.line if upwards else reversed_line(self.line)
+            thread = found.thread(self.line, self._shaft(hole), hole)
+            if not upwards:
+                span = -thread.span[1], -thread.span[0]
+                thread = replace(
+                    thread,
+                    axis=(0.0 - thread.axis[0], 0.0 - thread.axis[1], 0.0 - thread.axis[2]),
+                    span=span,
+                )
+            if hole not in self.nuts:
+                found.connect(number, hole.part, (), thread)
+                continue
+            low, high = sorted((hole.middle, inner))
+            between = [h.part for h in self.holes if low < h.middle < high and h not in holds]
+            clamped = found.seated_on(hole.part, away, -1) + between
+            found.name(found.pieces[hole.part], "nut", size=self._size([hole]), away=away)
+            found.connect(
+                hole.part, number, [p for p in clamped if p not in {h.part for h in holds}], thread
+            )
+        self._name_washers(holds)
+
+    def _name_washers(self, engaged: list[Barrel]) -> None:
+        for hole in self.holes:
+            other = self.found.pieces[hole.part]
+            thin = other.form.kind in ("disc", "open-ring") or (
+                other.hint == "washer" and other.form.length < other.form.outer
+            )
+            thin = thin and self.line.holds(other.line, hole.radius) and self._fit(hole) > 0.97
+            if thin and hole not in engaged and other.may_be("washer"):
+                self.found.name(other, "washer", size=self._size(engaged), away=self.line)
+
+
+def host_of(found: Findings, piece: Candidate) -> int | None:
+    """The part that a small sleeve is set into, tightly or overlapping, as an insert is."""
+    form = piece.form
+    small = form.bore and form.outer < 3 * form.bore and form.length < 10 * form.bore
+    if not piece.may_be("insert") or not (small or piece.declared.role):
+        return None
+    hosts = {}
+    for number in sorted(found.scene.neighbours[piece.number]):
+        other = found.pieces[number]
+        if other.volume < 3 * piece.volume:
+            continue
+        low, high = form.span
+        for hole in other.cylinders(piece.line, 0.3 * form.outer, hollow=True):
+            length = min(hole.span[1], high) - max(hole.span[0], low)
+            if length > 0.3 * form.length and hole.radius < 1.05 * form.outer:
+                hosts[number] = length
+    return max(hosts, key=hosts.__getitem__, default=None)
