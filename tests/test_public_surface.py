@@ -1,6 +1,6 @@
-"""Pins the public names and options. Add lines to the stored list; never change or remove one.
+"""Pins the public names and options. A release adds a list to tests/stored, and changes none.
 
-`python tests/test_public_surface.py` prints the current list.
+`python tests/test_public_surface.py` prints what the lists lack.
 """
 
 import dataclasses
@@ -13,7 +13,8 @@ import kumitate
 from kumitate.cli.app import build_app
 from kumitate.model import plan
 
-STORED = Path(__file__).parent / "stored" / "public-surface.txt"
+LISTS = sorted((Path(__file__).parent / "stored").glob("public-surface*.txt"))
+STORED = [line for file in LISTS for line in file.read_text().splitlines()]
 
 
 def arguments(name, function):
@@ -47,8 +48,8 @@ def surface():
 
 
 def test_nothing_public_has_changed_or_slipped_in():
-    assert sorted(surface()) == STORED.read_text().splitlines()
+    assert sorted(surface()) == sorted(STORED)
 
 
 if __name__ == "__main__":
-    print("\n".join(sorted(surface())))
+    print("\n".join(sorted(set(surface()) - set(STORED))))

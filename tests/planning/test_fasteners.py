@@ -8,7 +8,7 @@ from support.hardware import coil, hexagon, m6_nut, m6_screw, plate, ring, threa
 
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
-from kumitate.model.hardware import Tool
+from kumitate.model.product import Tool
 from kumitate.recognition.resolve import recognise
 from kumitate.recognition.vocabulary import role_hint
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kumitate.guide.text.names import Names
-from kumitate.model.hardware import Connection
 from kumitate.model.plan import Plan
+from kumitate.model.product import Connection
 
 if TYPE_CHECKING:
     from kumitate.geometry.contact import Contact

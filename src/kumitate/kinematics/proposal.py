@@ -14,10 +14,10 @@ from kumitate.mating.equations import Equations, fixed_of, poses_of
 from kumitate.mating.inferred import ContactMates
 from kumitate.mating.network import Clusters, Edge, edges_of
 from kumitate.model.assembly import Assembly
-from kumitate.model.hardware import Connection
 from kumitate.model.mates import Feature, Mate, MateKind
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
+from kumitate.model.product import Connection
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene

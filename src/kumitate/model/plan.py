@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Assembly
-from kumitate.model.hardware import Connection, Hardware, Tool
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
+from kumitate.model.product import Connection, Hardware, Product, Tool
+
+Action = Literal["slide", "unscrew", "twist", "manoeuvre", "stretch", "force"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,23 @@ class Step:
     gap: float | None = None
     cautions: tuple[Notice, ...] = ()
 
+    @property
+    def id(self) -> str:
+        """Unique in a plan, and the same in every plan and route that removes just these parts."""
+        first, *others = sorted(self.remove)
+        if not others:
+            return first
+        return f"{first}+{hashlib.sha256(' '.join(others).encode()).hexdigest()[:8]}"
+
+    @property
+    def action(self) -> Action:
+        first, waived = self.moves[0], {waiver.kind for waiver in self.waivers}
+        if len(self.moves) > 2 or (len(self.moves) == 2 and first.rotate is None):
+            return "manoeuvre"
+        if first.rotate:
+            return "unscrew" if any(first.translate) else "twist"
+        return "force" if "forced" in waived else "stretch" if "flexible" in waived else "slide"
+
 
 @dataclass(frozen=True)
 class Locked:
@@ -101,7 +121,8 @@ class Plan:
 
     `assembly` lacks the parts that were `removed` beforehand. `cheapest` says of a route
     whether it is proved cheapest among the motions considered. `timed_out` marks the best plan
-    so far when the time limit came first.
+    so far when the time limit came first. `product` is all that was recognised; by default it
+    has only `hardware` and `connections`.
     """
 
     assembly: Assembly
@@ -116,6 +137,13 @@ class Plan:
     notices: tuple[Notice, ...] = ()
     cheapest: bool | None = None
     timed_out: bool = False
+    product: Product = cast("Product", None)
+
+    def __post_init__(self) -> None:
+        if self.product is None:
+            object.__setattr__(
+                self, "product", Product(self.assembly, self.hardware, self.connections)
+            )
 
     @property
     def cost(self) -> float:

@@ -115,30 +115,21 @@ class Planning:
         problem = self.removals.problem
         present = frozenset(range(len(problem.parts))) - set(problem.numbers(removed))
         bonds = tuple(self._seized(p, present) for p in problem.numbers(stuck) if p in present)
-        units = tuple(u for u in problem.recognition.units if set(u.parts).isdisjoint(targets))
-        if not bonds and units == problem.recognition.units:
+        units = tuple(u for u in problem.product.units if set(u.parts).isdisjoint(targets))
+        if not bonds and units == problem.product.units:
             return Subassembly(self.removals, present)
         rules = replace(problem.rules, together=(*problem.rules.together, *bonds))
-        changed = Problem(self.scene, replace(problem.recognition, units=units), rules)
+        changed = Problem(self.scene, replace(problem.product, units=units), rules)
         return Subassembly(Removals(changed), present)
 
     def finished(self, record: Record, removed: Collection[str]) -> Plan:
-        assembly, recognition, gone = (
-            self.scene.assembly,
-            self.removals.problem.recognition,
-            set(removed),
-        )
-        assembly = replace(
-            assembly,
-            parts=tuple(part for part in assembly.parts if part.id not in gone),
-            rules=replace(assembly.rules, up=self.removals.problem.up),
-        )
+        product, gone = self.removals.problem.product.without(removed), set(removed)
+        assembly = replace(product.assembly, rules=replace(product.assembly.rules, up=product.up))
         timed_out = any(group.cause == "time" for group in record.locked)
         late = Notice("time-limit", "The time limit was reached; this is the best plan so far.")
         twins = [
             Notice("twin", f"{pair[0]} and {pair[1]} are the same solid twice in one place.", pair)
-            for pair in map(self.removals.problem.names, self.removals.problem.twins)
-            if gone.isdisjoint(pair)
+            for pair in product.twins
         ]
         return Plan(
             assembly,
@@ -147,16 +138,11 @@ class Planning:
             tuple(record.locked),
             removed=tuple(removed),
             overlaps=tuple(o for o in self.scene.overlaps if gone.isdisjoint(o.parts)),
-            hardware={
-                name: item for name, item in recognition.hardware.items() if name not in gone
-            },
-            connections=tuple(
-                replace(c, clamped=tuple(name for name in c.clamped if name not in gone))
-                for c in recognition.connections
-                if gone.isdisjoint((c.fastener, c.engaged))
-            ),
+            hardware=product.hardware,
+            connections=product.connections,
             notices=(*assembly.notices, *twins, *[late] * timed_out),
             timed_out=timed_out,
+            product=product,
         )
 
     def _seized(self, part: int, present: Collection[int]) -> tuple[str, ...]:

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from kumitate.geometry.scene import Scene
-from kumitate.model.arrays import Floats, Vector, unit, vector
+from kumitate.model.arrays import Floats, Vector
 from kumitate.model.assembly import Rules
-from kumitate.model.hardware import Hardware, Thread
 from kumitate.model.pose import Pose
+from kumitate.model.product import Hardware, Product, Thread
 from kumitate.planning.constraints.stability import Stability
-from kumitate.recognition.resolve import Recognition, recognise
+from kumitate.recognition.resolve import recognise
 
 COSTS = {"nut": 3.0, "screw": 2.0, "other": 1.0}
 COSTED_AS = {"bolt": "screw"}
 DRIVEN = frozenset({"screw", "bolt", "nut", "cap"})
 FASTENERS = DRIVEN | {"retaining-ring", "pin"}
-VOTERS, SCREW_VOTES = 200, 3
 PLAIN = Hardware("part")
 
 Group = frozenset[int]
@@ -30,22 +28,22 @@ class Problem:
     """Parts are numbered as in the scene."""
 
     def __init__(
-        self, scene: Scene, recognition: Recognition | None = None, rules: Rules | None = None
+        self, scene: Scene, product: Product | None = None, rules: Rules | None = None
     ) -> None:
         self.scene = scene
-        self.recognition = recognition or recognise(scene)
+        self.product = product or recognise(scene)
         self.rules = rules or scene.assembly.rules
         self.costs = {**COSTS, **self.rules.costs}
         self._extents: dict[tuple[int, Vector], tuple[float, float]] = {}
         self.parts = scene.assembly.parts
         self.directions = scene.directions
-        self.hardware = [self.recognition.hardware.get(name, PLAIN) for name in scene.ids]
+        self.hardware = [self.product.hardware.get(name, PLAIN) for name in scene.ids]
         self.threads: list[dict[int, Thread]] = [{} for _ in scene.ids]
         # For each part, the (fastener, engaged) that clamp it; for a fastener, what it clamps.
         self.clamped_by: list[list[tuple[int, int]]] = [[] for _ in scene.ids]
         self.clamps: list[list[tuple[int, int]]] = [[] for _ in scene.ids]
         self.engages: list[list[int]] = [[] for _ in scene.ids]
-        for connection in self.recognition.connections:
+        for connection in self.product.connections:
             if len(pair := self.numbers((connection.fastener, connection.engaged))) < 2:
                 continue
             self.engages[pair[0]].append(pair[1])
@@ -55,7 +53,7 @@ class Problem:
                     self.clamped_by[part].append((pair[0], pair[1]))
                     self.clamps[pair[0]].append((part, pair[1]))
         self.together = self._memberships(self.rules.together)
-        self.units = self._memberships(unit.parts for unit in self.recognition.units)
+        self.units = self._memberships(unit.parts for unit in self.product.units)
         self.waits_for: list[list[int]] = [[] for _ in scene.ids]
         for rule in self.rules.before:
             if len(pair := self.numbers(rule)) == 2:
@@ -69,23 +67,11 @@ class Problem:
 
     @cached_property
     def stability(self) -> Stability:
-        return Stability(self.scene, self.recognition)
+        return Stability(self.scene, self.product)
 
-    @cached_property
+    @property
     def up(self) -> Vector:
-        """The user's; else +z, or +y on a drawing and where most parts are stacked along y.
-
-        CAD systems differ on which is up, and their files do not say.
-        """
-        if self.rules.up or self.scene.assembly.planar:
-            return vector(unit(self.rules.up or (0.0, 1.0, 0.0)))
-        everything, votes = range(len(self.parts)), np.zeros(3)
-        for part in everything[:: 1 + len(self.parts) // VOTERS]:
-            weights = self.directions.weights([part], everything)
-            way = self.hardware[part].axis or max(weights, key=weights.__getitem__, default=None)
-            say = SCREW_VOTES if self.hardware[part].role in ("screw", "bolt") else 1
-            votes += say * (np.abs(way or (0, 0, 0)) > 0.9)
-        return (0.0, 1.0, 0.0) if votes[1] > max(votes[0], votes[2]) else (0.0, 0.0, 1.0)
+        return self.product.up
 
     @cached_property
     def bulk(self) -> list[float]:
@@ -96,26 +82,8 @@ class Problem:
 
     @cached_property
     def likeness(self) -> list[int]:
-        """For each part, the first part that has the same shape, wherever the file put it."""
-        first: dict[tuple[str, str], int] = {}
-        meshes = [body.solid.mesh for body in self.scene.bodies]
-        sizes = {
-            id(mesh): (f"{mesh.volume:.3g}", f"{mesh.areas.sum():.3g}") for mesh in set(meshes)
-        }
-        return [first.setdefault(sizes[id(mesh)], part) for part, mesh in enumerate(meshes)]
-
-    @cached_property
-    def twins(self) -> list[tuple[int, int]]:
-        """The same solid drawn twice in one place. Its surfaces coincide, so no depth shows it."""
-        scene = self.scene
-        return [
-            (one, other)
-            for (one, other), contact in scene.contacts.items()
-            if self.likeness[one] == self.likeness[other]
-            and scene.allowance(one, other) is not None
-            and not contact.depth
-            and np.abs(scene.bounds[one] - scene.bounds[other]).max() < scene.tolerance
-        ]
+        first: dict[str, int] = {}
+        return [first.setdefault(self.product.repeats[p], n) for n, p in enumerate(self.scene.ids)]
 
     def held_by(self, fastener: int) -> list[int]:
         """What the part's threads clamp, and then what they engage."""
@@ -165,25 +133,9 @@ class Problem:
 
     def rearranged(self, shifts: Mapping[int, Pose]) -> Problem:
         """The problem for just these parts, each displaced as given."""
-        parts = [
-            replace(self.parts[p], pose=shifts[p] @ self.parts[p].pose) for p in sorted(shifts)
-        ]
-        assembly = replace(self.scene.assembly, parts=tuple(parts))
-        by_name = {self.scene.ids[part]: shift for part, shift in shifts.items()}
-        hardware = {
-            name: _carried_hardware(item, by_name[name])
-            for name, item in self.recognition.hardware.items()
-            if name in by_name
-        }
-        connections = tuple(
-            replace(c, thread=c.thread and _carried_thread(c.thread, by_name[c.fastener]))
-            for c in self.recognition.connections
-            if c.fastener in by_name and c.engaged in by_name
-        )
-        scene = Scene(assembly, self.scene.tolerance, self.scene.drawn)
-        return Problem(
-            scene, replace(self.recognition, hardware=hardware, connections=connections), self.rules
-        )
+        product = self.product.rearranged({self.scene.ids[p]: shifts[p] for p in shifts})
+        scene = Scene(product.assembly, self.scene.tolerance, self.scene.drawn)
+        return Problem(scene, product, self.rules)
 
     def _memberships(self, groups: Iterable[Iterable[str]]) -> dict[int, Group]:
         result: dict[int, Group] = {}
@@ -192,13 +144,3 @@ class Problem:
             members = members.union(*(result.get(part, ()) for part in members))
             result.update(dict.fromkeys(members, members))
         return result
-
-
-def _carried_hardware(item: Hardware, shift: Pose) -> Hardware:
-    point = item.point and vector(shift.place(item.point))
-    return replace(item, point=point, axis=item.axis and vector(shift.turn(item.axis)))
-
-
-def _carried_thread(thread: Thread, shift: Pose) -> Thread:
-    point, axis = vector(shift.place(thread.point)), vector(shift.turn(thread.axis))
-    return replace(thread, point=point, axis=axis)

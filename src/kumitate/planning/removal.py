@@ -9,10 +9,10 @@ from itertools import filterfalse
 import numpy as np
 
 from kumitate.model.arrays import Vector, opposite, vector
-from kumitate.model.hardware import Tool
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Move, Step, Waiver
 from kumitate.model.pose import Pose
+from kumitate.model.product import Tool
 from kumitate.planning.problem import Group, Problem
 
 CLEARANCE = 0.3  # the last move ends this share of the group's size beyond its neighbours

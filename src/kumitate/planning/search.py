@@ -133,7 +133,7 @@ class Search:
 
     @cached_property
     def _twins(self) -> bool:
-        return tuple(sorted(self.present)) in self.problem.twins
+        return self.problem.names(self.present) in self.problem.product.twins
 
     @cached_property
     def _seal(self) -> int | None:

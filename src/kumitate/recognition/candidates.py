@@ -11,7 +11,7 @@ import numpy as np
 from kumitate.geometry.scene import Scene
 from kumitate.geometry.surfaces import surfaces_of
 from kumitate.model.arrays import Floats
-from kumitate.model.hardware import Role
+from kumitate.model.product import Role
 from kumitate.model.shape import Shape
 from kumitate.recognition.hardware.forms import form_of
 from kumitate.recognition.hardware.helices import Helix, helices_of

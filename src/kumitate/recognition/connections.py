@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from kumitate.model.hardware import Role
+from kumitate.model.product import Role
 from kumitate.recognition.candidates import Barrel, Candidate, common
 from kumitate.recognition.findings import Findings, reversed_line
 from kumitate.recognition.hardware.revolved import Line

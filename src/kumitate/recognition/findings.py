@@ -8,7 +8,7 @@ from dataclasses import replace
 from kumitate.geometry.cores import alongside
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import vector
-from kumitate.model.hardware import Connection, Hardware, Role, Thread, Tool
+from kumitate.model.product import Connection, Hardware, Role, Thread, Tool
 from kumitate.recognition.candidates import Barrel, Candidate, common
 from kumitate.recognition.hardware.revolved import Line
 from kumitate.recognition.hardware.standards import coarse_pitch

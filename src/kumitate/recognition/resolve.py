@@ -1,30 +1,17 @@
-"""Recognises hardware and its connections from geometry, after Yamada, Abe and Tsuji."""
-
-from __future__ import annotations
-
-from dataclasses import dataclass, field
+"""Recognises a product in an assembly's geometry, after Yamada, Abe and Tsuji."""
 
 from kumitate.geometry.scene import Scene
-from kumitate.model.hardware import Connection, Hardware
+from kumitate.model.product import Product, Unit
 from kumitate.recognition.connections import apply_declared_connections, find_couplings
 from kumitate.recognition.findings import Findings
 from kumitate.recognition.hardware.retainers import find_elastic, find_inserts_and_pins
 from kumitate.recognition.hardware.screws import find_screws
-from kumitate.recognition.units import Unit, find_units
-
-__all__ = ["Recognition", "Unit", "recognise"]
-
-
-@dataclass(frozen=True)
-class Recognition:
-    """`hardware` is by part id. A thread's axis is the way that its fastener comes off."""
-
-    hardware: dict[str, Hardware] = field(default_factory=dict)
-    connections: tuple[Connection, ...] = ()
-    units: tuple[Unit, ...] = ()
+from kumitate.recognition.orientation import find_up
+from kumitate.recognition.repeats import find_repeats, find_twins
+from kumitate.recognition.units import find_units
 
 
-def recognise(scene: Scene) -> Recognition:
+def recognise(scene: Scene) -> Product:
     """Names only tip the balance; what the user declared overrides everything."""
     found = Findings(scene)
     units: tuple[Unit, ...] = ()
@@ -37,4 +24,13 @@ def recognise(scene: Scene) -> Recognition:
         apply_declared_connections(found)
     found.apply_declarations()
     hardware = {scene.ids[number]: found.hardware[number] for number in sorted(found.hardware)}
-    return Recognition(hardware, tuple(found.connections.values()), units)
+    repeats = find_repeats(scene)
+    return Product(
+        scene.assembly,
+        hardware,
+        tuple(found.connections.values()),
+        units,
+        repeats,
+        find_twins(scene, repeats),
+        find_up(scene, hardware),
+    )

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
-from kumitate.model.hardware import Role
+from kumitate.model.product import Role, Unit
 from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.findings import Findings
 from kumitate.recognition.hardware.standards import bearing_name
@@ -15,12 +14,6 @@ from kumitate.recognition.vocabulary import role_hint
 
 _LEAST_BALLS = 5
 _RINGS = ("sleeve", "disc", "open-ring", "torus")
-
-
-@dataclass(frozen=True)
-class Unit:
-    parts: tuple[str, ...]
-    role: Role
 
 
 def find_units(found: Findings) -> tuple[Unit, ...]:

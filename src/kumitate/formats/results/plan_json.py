@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from kumitate.model.hardware import Connection, Hardware, Tool
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Move, Plan, Step
+from kumitate.model.product import Connection, Hardware, Tool
 from kumitate.model.reports import Verdict
 
 FORMAT = "kumitate-plan/1"

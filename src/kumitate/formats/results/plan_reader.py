@@ -16,9 +16,9 @@ from kumitate.formats.results import plan_schema as stored
 from kumitate.formats.results.plan_json import FORMAT
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
-from kumitate.model.hardware import Connection, Hardware, Thread, Tool
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Move, Overlap, Plan, Step, Turn, Waiver
+from kumitate.model.product import Connection, Hardware, Thread, Tool
 
 
 def read_assembly(path: Path, options: ReadOptions) -> Assembly:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from kumitate.model.hardware import Role, ToolKind
+from kumitate.model.product import Role, ToolKind
 
 Triple = tuple[float, float, float]
 Ids = Annotated[tuple[str, ...], Field(min_length=1)]

@@ -15,8 +15,8 @@ from typing import Any, TypeAlias
 from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.instructions import Wording, design_faults
 from kumitate.guide.text.language import LANGUAGES
-from kumitate.model.hardware import Tool
 from kumitate.model.plan import Locked, Overlap, Plan, Step
+from kumitate.model.product import Tool
 from kumitate.model.reports import Operation
 
 Json: TypeAlias = dict[str, Any]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from kumitate.model.errors import InputError
-from kumitate.model.hardware import Tool
+from kumitate.model.product import Tool
 
 LANGUAGES = ("en", "ja")
 INCH = 25.4

@@ -11,8 +11,8 @@ from functools import lru_cache
 
 from kumitate.guide.text.language import Language, figure
 from kumitate.model.assembly import Part
-from kumitate.model.hardware import Hardware
 from kumitate.model.plan import Plan
+from kumitate.model.product import Hardware
 
 # These are known by their size, however long the supplier's name for them is.
 STANDARD = frozenset({"screw", "bolt", "stud", "nut", "washer", "insert"})

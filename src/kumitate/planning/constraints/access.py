@@ -9,8 +9,8 @@ import numpy as np
 from kumitate.geometry.kernels import depth
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, frame_about
-from kumitate.model.hardware import Tool
 from kumitate.model.pose import Pose
+from kumitate.model.product import Tool
 from kumitate.planning.problem import Problem
 
 # Common hand tools, in millimetres.

@@ -10,6 +10,7 @@ import numpy as np
 from kumitate.geometry.cones import Cone
 from kumitate.geometry.scene import Layout, Scene
 from kumitate.model.arrays import Floats, Vector, heading, opposite
+from kumitate.model.product import Product
 from kumitate.planning.constraints.statics import (
     WALL,
     Support,
@@ -18,7 +19,6 @@ from kumitate.planning.constraints.statics import (
     pushes_at,
     weight_of,
 )
-from kumitate.recognition.resolve import Recognition
 
 WINDOW = 8  # Loose bodies that are balanced together; those beyond are taken to stand firm.
 EFFORT = 64  # After one step, the search spreads over this many loose bodies at most.
@@ -34,13 +34,13 @@ Touch = tuple[int, int]  # (the part that pushes, the part that is pushed)
 class Stability:
     """Built once for a scene. Parts are numbered as there, and every answer is remembered."""
 
-    def __init__(self, scene: Scene, recognition: Recognition) -> None:
+    def __init__(self, scene: Scene, product: Product) -> None:
         self.scene = scene
         self.friction = scene.assembly.rules.friction
         # For each part: another that it is bonded to, while two further parts are both present.
         self.bonds: list[list[tuple[int, int, int]]] = [[] for _ in scene.ids]
         self.clamps: list[list[int]] = [[] for _ in scene.ids]
-        self._bond_hardware(recognition)
+        self._bond_hardware(product)
         self._below: dict[tuple[int, Vector], list[int]] = {}
         self._shapes: dict[int, Weight] = {}
         self._escapes: dict[frozenset[Layout], Floats | None] = {}
@@ -192,14 +192,14 @@ class Stability:
         self.bonds[one].append((other, *(needs or (one, other))))
         self.bonds[other].append((one, *(needs or (one, other))))
 
-    def _bond_hardware(self, recognition: Recognition) -> None:
+    def _bond_hardware(self, product: Product) -> None:
         scene, index = self.scene, self.scene.index
-        roles = {name: hardware.role for name, hardware in recognition.hardware.items()}
+        roles = {name: hardware.role for name, hardware in product.hardware.items()}
         for (i, j), contact in scene.contacts.items():
             grips = {roles.get(scene.ids[i]), roles.get(scene.ids[j])} & {"o-ring", "belt"}
             if contact.depth or grips:
                 self._bond(i, j)
-        for connection in recognition.connections:
+        for connection in product.connections:
             if connection.thread is None and roles.get(connection.fastener) == "pin":
                 continue  # A pin that is not drawn tight is held by its contacts alone.
             pair = index[connection.fastener], index[connection.engaged]
@@ -208,7 +208,7 @@ class Stability:
                 if name in index:
                     self._bond(index[name], pair[1], needs=pair)
                     self.clamps[pair[0]].append(index[name])
-        for names in (*(unit.parts for unit in recognition.units), *scene.assembly.rules.together):
+        for names in (*(unit.parts for unit in product.units), *scene.assembly.rules.together):
             members = [index[name] for name in names if name in index]
             for member in members[1:]:
                 self._bond(members[0], member)

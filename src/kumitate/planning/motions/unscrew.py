@@ -10,8 +10,8 @@ import numpy as np
 from kumitate.geometry.kernels import depth
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, vector
-from kumitate.model.hardware import Thread
 from kumitate.model.plan import Move, Turn, Waiver
+from kumitate.model.product import Thread
 from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.problem import Group, Problem
 from kumitate.planning.removal import Removal

@@ -9,8 +9,8 @@ from operator import or_
 
 import numpy as np
 
-from kumitate.model.hardware import Tool
 from kumitate.model.plan import Plan, Step
+from kumitate.model.product import Tool
 from kumitate.model.reports import Item, Operation, Service
 
 MOST_LISTED = 10  # of the steps before a part, in an estimate

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kumitate.model.arrays import Vector
-from kumitate.model.hardware import Tool
+from kumitate.model.product import Tool
 from kumitate.planning.blocking.graph import Strictness
 from kumitate.planning.problem import DRIVEN, Group
 from kumitate.planning.removal import Removal

@@ -1,0 +1,143 @@
+"""What a person sees in an assembly: hardware, connections, units, repeats and names."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from kumitate.model.arrays import Vector, vector
+from kumitate.model.pose import Pose
+
+if TYPE_CHECKING:
+    from kumitate.model.assembly import Assembly
+
+Role: TypeAlias = Literal[
+    "part", "screw", "bolt", "stud", "nut", "cap", "washer", "pin", "insert", "retaining-ring",
+    "o-ring", "belt", "spring", "bearing", "motor",
+]  # fmt: skip
+ToolKind: TypeAlias = Literal[
+    "hex-key", "torx", "phillips", "flat", "screwdriver", "spanner", "pliers", "punch", "other"
+]
+
+
+@dataclass(frozen=True)
+class Tool:
+    """`size` is across flats, in mm. `text` holds the user's own words, where they gave any."""
+
+    kind: ToolKind
+    size: float | None = None
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """What a part was recognised or declared to be. Coordinates are the world's.
+
+    `axis` points out of the head, and `point` is the centre of the head's top face (for a
+    part with no head, of an end face). `size` is a designation such as "M4".
+    """
+
+    role: Role
+    point: Vector | None = None
+    axis: Vector | None = None
+    size: str = ""
+    length: float | None = None
+    drive: str = ""
+    tool: Tool | None = None
+    flexible: bool = False
+
+    def moved(self, shift: Pose) -> Hardware:
+        point = self.point and vector(shift.place(self.point))
+        return replace(self, point=point, axis=self.axis and vector(shift.turn(self.axis)))
+
+
+@dataclass(frozen=True)
+class Thread:
+    """A threaded pair on the line through `point` along `axis`, in world coordinates.
+
+    `depth` is radial: how far the male crests reach past the female ones (0 for plain
+    cylinders that fit). `span` is the engaged stretch, measured from `point` along `axis`.
+    """
+
+    male: str
+    female: str
+    point: Vector
+    axis: Vector
+    diameter: float
+    pitch: float
+    span: tuple[float, float]
+    depth: float = 0.0
+    left_handed: bool = False
+
+    def moved(self, shift: Pose) -> Thread:
+        point, axis = vector(shift.place(self.point)), vector(shift.turn(self.axis))
+        return replace(self, point=point, axis=axis)
+
+
+@dataclass(frozen=True)
+class Connection:
+    """Yamada's relation: the fastener (P-part), what it engages (N-part) and what it clamps.
+
+    `thread` is None for a pin or a retaining ring.
+    """
+
+    fastener: str
+    engaged: str
+    clamped: tuple[str, ...] = ()
+    thread: Thread | None = None
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Parts that are bought as one thing."""
+
+    parts: tuple[str, ...]
+    role: Role
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """Parts go by id. A thread's axis is the way that its fastener comes off.
+
+    `repeats` gives for each part the first that has its shape, and `twins` are the same solid
+    drawn twice in one place.
+    """
+
+    assembly: Assembly
+    hardware: Mapping[str, Hardware] = field(default_factory=dict)
+    connections: tuple[Connection, ...] = ()
+    units: tuple[Unit, ...] = ()
+    repeats: Mapping[str, str] = field(default_factory=dict)
+    twins: tuple[tuple[str, str], ...] = ()
+    up: Vector = (0.0, 0.0, 1.0)
+
+    def without(self, removed: Collection[str]) -> Product:
+        """What is left once these parts are off."""
+        gone = set(removed)
+        parts = tuple(part for part in self.assembly.parts if part.id not in gone)
+        return replace(
+            self,
+            assembly=replace(self.assembly, parts=parts),
+            hardware={name: item for name, item in self.hardware.items() if name not in gone},
+            connections=tuple(
+                replace(c, clamped=tuple(name for name in c.clamped if name not in gone))
+                for c in self.connections
+                if gone.isdisjoint((c.fastener, c.engaged))
+            ),
+            twins=tuple(pair for pair in self.twins if gone.isdisjoint(pair)),
+        )
+
+    def rearranged(self, shifts: Mapping[str, Pose]) -> Product:
+        """Just these parts, each displaced as given."""
+        left = self.without(self.assembly.by_id.keys() - shifts.keys())
+        parts = tuple(replace(p, pose=shifts[p.id] @ p.pose) for p in left.assembly.parts)
+        return replace(
+            left,
+            assembly=replace(left.assembly, parts=parts),
+            hardware={name: item.moved(shifts[name]) for name, item in left.hardware.items()},
+            connections=tuple(
+                replace(c, thread=c.thread and c.thread.moved(shifts[c.fastener]))
+                for c in left.connections
+            ),
+        )
