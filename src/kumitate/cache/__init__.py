@@ -1,1 +1,1 @@
-"""Results kept between runs, keyed by content, options and version. See docs/cache.md."""
+"""Results kept between runs, keyed by content, options and version. See docs/reference/cache.md."""
