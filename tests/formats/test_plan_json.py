@@ -1,11 +1,14 @@
 import json
 import random
 import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import jsonschema
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 from support.mutations import mutated
 from support.products import casket
 from support.replay import order
@@ -13,19 +16,50 @@ from support.replay import order
 import kumitate
 from kumitate.formats.results.order_file import read_order
 from kumitate.formats.results.plan_json import plan_text
-from kumitate.formats.results.plan_schema import Plan
+from kumitate.formats.results.records import record_data
 from kumitate.formats.results.service_report import read_times
+from kumitate.model.plan import Turn
+from kumitate.model.product import Connection
 
 STORED = Path(__file__).parents[1] / "stored" / "plan-1"
 SCHEMA = Path(__file__).parents[2] / "docs" / "plan.schema.json"
 
 
-def test_the_published_schema_is_current_and_a_plan_meets_it():
+def test_a_plan_meets_the_published_schema():
     schema = json.loads(SCHEMA.read_text())
-    assert schema == Plan.model_json_schema()
     written = json.loads(plan_text(kumitate.plan(casket())))
     jsonschema.validate(written, schema)
     assert written.keys() <= schema["properties"].keys()
+    for step in written["steps"]:
+        assert step.keys() <= schema["$defs"]["Step"]["properties"].keys()
+
+
+def test_a_field_that_a_record_gains_is_written_and_read_with_no_other_edit():
+    @dataclass(frozen=True)
+    class Glued(Connection):
+        cure: float | None = field(default=None, metadata={"digits": 1})
+        spots: Mapping[str, tuple[Turn, ...]] = field(default_factory=dict)
+
+    assert record_data(Glued("a", "b")) == record_data(Connection("a", "b"))
+    spots = {"rim": (Turn((0, 0, 0), (0, 0, 1), 90),)}
+    text = json.dumps(record_data(Glued("a", "b", cure=0.04, spots=spots)))
+    assert TypeAdapter(Glued).validate_json(text) == Glued("a", "b", cure=0.0, spots=spots)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"from":', '"form":', "steps.0.from: Field required"),
+        ('"remove":["nut"]', '"remove":[]', "steps.0.remove: Tuple should have at least 1 item"),
+        ('"remove":["nut"]', '"remove":["knot"]', 'step 1 names "knot", which is not a part'),
+        ('"tolerance": ', '"tolerance": -', "tolerance: Input should be greater than 0"),
+        ('"degrees":', '"degrees":NaN,"was":', "rotate.degrees: Input should be a finite number"),
+    ],
+)
+def test_a_wrong_field_is_named(tmp_path, old, new, message):
+    (tmp_path / "plan.json").write_text((STORED / "plan.json").read_text().replace(old, new, 1))
+    with pytest.raises(kumitate.InputError, match=message):
+        kumitate.load_plan(tmp_path)
 
 
 def test_a_saved_plan_reads_back_whole(tmp_path):

@@ -28,7 +28,8 @@ def run(
     layers: options.Layers = None,
 ) -> None:
     """Confirm your own order of work, or find its first impossible step and what blocks it."""
-    from kumitate.formats.results.plan_json import rows_text, verdict_data
+    from kumitate.formats.results.plan_json import verdict_data
+    from kumitate.formats.results.records import rows_text
     from kumitate.guide.text.reasons import verdict_text
 
     assembly = kumitate.load(

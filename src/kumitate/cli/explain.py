@@ -43,7 +43,7 @@ def run(
     from kumitate.formats.common.atomic import write_files
     from kumitate.formats.results.direction_figures import directions_svg
     from kumitate.formats.results.explanation_json import explanation_data
-    from kumitate.formats.results.plan_json import rows_text
+    from kumitate.formats.results.records import rows_text
     from kumitate.guide.text.reasons import explanation_lines
 
     way = None if direction is None else _numbers(direction)

@@ -1,6 +1,8 @@
 """Something that the user should know, and that did not stop the work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from kumitate.model.stored import ALWAYS
 
 
 @dataclass(frozen=True)
@@ -9,4 +11,4 @@ class Notice:
 
     kind: str
     message: str
-    parts: tuple[str, ...] = ()
+    parts: tuple[str, ...] = field(default=(), metadata=ALWAYS)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, cast
+from typing import ClassVar, Literal, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from kumitate.model.assembly import Assembly
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.product import Connection, Hardware, Product, Tool
+from kumitate.model.stored import ALWAYS, SOME, TENTH_MICRONS
 
 Action = Literal["slide", "unscrew", "twist", "manoeuvre", "stretch", "force"]
 
@@ -24,14 +25,14 @@ class Turn:
 
     point: Vector
     axis: Vector
-    degrees: float
+    degrees: float = field(metadata={"digits": 9})
 
 
 @dataclass(frozen=True)
 class Move:
     """`parts` turn and shift, both at a uniform rate, while the rest stays still."""
 
-    parts: tuple[str, ...]
+    parts: tuple[str, ...] = field(metadata=SOME)
     translate: Vector = (0.0, 0.0, 0.0)
     rotate: Turn | None = None
 
@@ -63,10 +64,14 @@ class Step:
     `gap` marks a non-coherent, unstable step: a half is in pieces that far apart.
     """
 
-    remove: tuple[str, ...]
-    rest: tuple[str, ...]
-    moves: tuple[Move, ...]
-    waivers: tuple[Waiver, ...] = ()
+    LEADING: ClassVar = (
+        "remove", "rest", "moves", "waivers", "cost", "tool", "up", "hold", "unstable",
+    )  # fmt: skip
+
+    remove: tuple[str, ...] = field(metadata=SOME)
+    rest: tuple[str, ...] = field(metadata={**SOME, "alias": "from"})
+    moves: tuple[Move, ...] = field(metadata=SOME)
+    waivers: tuple[Waiver, ...] = field(default=(), metadata=ALWAYS)
     cost: float = 1.0
     tool: Tool | None = None
     up: Vector | None = None
@@ -81,6 +86,11 @@ class Step:
         if not others:
             return first
         return f"{first}+{hashlib.sha256(' '.join(others).encode()).hexdigest()[:8]}"
+
+    @property
+    def unstable(self) -> bool:
+        """Whether assembly must hold parts apart, at the `gap`."""
+        return self.gap is not None
 
     @property
     def action(self) -> Action:
@@ -99,11 +109,11 @@ class Locked:
     `proved` means that its contacts admit no translation of any subgroup.
     """
 
-    parts: tuple[str, ...]
+    parts: tuple[str, ...] = field(metadata=SOME)
     proved: bool
     reason: str
     cause: Literal["contacts", "sealed", "unit", "rule", "search", "time"] = "search"
-    blockers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    blockers: Mapping[str, tuple[str, ...]] = field(default_factory=dict, metadata=ALWAYS)
 
 
 @dataclass(frozen=True)
@@ -111,7 +121,7 @@ class Overlap:
     """Two parts that are drawn `depth` deep in each other, deepest near `point`."""
 
     parts: tuple[str, str]
-    depth: float
+    depth: float = field(metadata=TENTH_MICRONS)
     point: Vector
 
 

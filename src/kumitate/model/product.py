@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, Literal, TypeAlias
 
 from kumitate.model.arrays import Vector, vector
 from kumitate.model.pose import Pose
+from kumitate.model.stored import ALWAYS, MICRONS, TENTH_MICRONS
 
 if TYPE_CHECKING:
     from kumitate.model.assembly import Assembly
@@ -42,7 +43,7 @@ class Hardware:
     point: Vector | None = None
     axis: Vector | None = None
     size: str = ""
-    length: float | None = None
+    length: float | None = field(default=None, metadata=MICRONS)
     drive: str = ""
     tool: Tool | None = None
     flexible: bool = False
@@ -60,15 +61,17 @@ class Thread:
     cylinders that fit). `span` is the engaged stretch, measured from `point` along `axis`.
     """
 
+    LEADING: ClassVar = ("male", "female", "point", "axis", "span", "depth")
+
     male: str
     female: str
     point: Vector
     axis: Vector
-    diameter: float
-    pitch: float
+    diameter: float = field(metadata=TENTH_MICRONS)
+    pitch: float = field(metadata=TENTH_MICRONS)
     span: tuple[float, float]
-    depth: float = 0.0
-    left_handed: bool = False
+    depth: float = field(default=0.0, metadata=ALWAYS | TENTH_MICRONS)
+    left_handed: bool = field(default=False, metadata=ALWAYS)
 
     def moved(self, shift: Pose) -> Thread:
         point, axis = vector(shift.place(self.point)), vector(shift.turn(self.axis))
@@ -84,7 +87,7 @@ class Connection:
 
     fastener: str
     engaged: str
-    clamped: tuple[str, ...] = ()
+    clamped: tuple[str, ...] = field(default=(), metadata=ALWAYS)
     thread: Thread | None = None
 
 

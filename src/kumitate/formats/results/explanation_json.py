@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kumitate.formats.results.plan_json import Json, plan_data
+from kumitate.formats.results.plan_json import plan_data
+from kumitate.formats.results.records import Json
 from kumitate.planning.equations import DirectionSet, Execution, notation
 from kumitate.planning.equations.explanation import Explanation, Reason
 from kumitate.planning.equations.sets import Cell

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from kumitate.formats.common.svg import shortened
 from kumitate.formats.results.layered import Node, layered_svg
-from kumitate.formats.results.plan_json import rows_text
+from kumitate.formats.results.records import rows_text
 from kumitate.model.reports import PlanGraph, Split
 
 FORMAT = "kumitate-plans/1"

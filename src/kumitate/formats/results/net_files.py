@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from kumitate.formats.common.svg import shortened
 from kumitate.formats.results.layered import Node, layered_svg
-from kumitate.formats.results.plan_json import rows_text
+from kumitate.formats.results.records import rows_text
 from kumitate.model.arrays import Vector
 from kumitate.model.plan import Plan
 from kumitate.model.reports import Operation

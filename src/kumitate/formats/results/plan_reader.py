@@ -7,18 +7,16 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.text import read_text
 from kumitate.formats.readers import read
-from kumitate.formats.results import plan_schema as stored
-from kumitate.formats.results.plan_json import FORMAT
+from kumitate.formats.results.plan_json import FORMAT, PlanFile, shared_fields
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
-from kumitate.model.notice import Notice
-from kumitate.model.plan import Locked, Move, Overlap, Plan, Step, Turn, Waiver
-from kumitate.model.product import Connection, Hardware, Thread, Tool
+from kumitate.model.plan import Plan
+from kumitate.model.product import Hardware
 
 
 def read_assembly(path: Path, options: ReadOptions) -> Assembly:
@@ -27,41 +25,11 @@ def read_assembly(path: Path, options: ReadOptions) -> Assembly:
 
 def read_plan(path: Path) -> Plan:
     data = _checked(path)
-    hardware = {
-        part.id: Hardware(
-            part.role,
-            part.point,
-            part.axis,
-            part.size,
-            part.length,
-            part.drive,
-            _tool(part.tool),
-            part.flexible,
-        )
-        for part in data.parts
-        if part.role
-    }
-    connections = (
-        Connection(c.fastener, c.engaged, c.clamped, Thread(**dict(c.thread)) if c.thread else None)
-        for c in data.connections
-    )
-    return Plan(
-        _assembly(path, data),
-        data.tolerance,
-        tuple(map(_step, data.steps)),
-        tuple(Locked(**dict(group)) for group in data.locked),
-        data.targets,
-        data.removed,
-        tuple(Overlap(**dict(overlap)) for overlap in data.overlaps),
-        hardware,
-        tuple(connections),
-        _notices(data.notices),
-        data.cheapest,
-        data.timed_out,
-    )
+    hardware = {p.id: Hardware(**shared_fields(Hardware, p)) for p in data.parts if p.role}
+    return Plan(_assembly(path, data), hardware=hardware, **shared_fields(Plan, data))
 
 
-def _checked(path: Path) -> stored.Plan:
+def _checked(path: Path) -> PlanFile:
     try:
         raw = json.loads(read_text(path).text)
     except json.JSONDecodeError as error:
@@ -78,7 +46,7 @@ def _checked(path: Path) -> stored.Plan:
         )
         raise InputError.at(path, f"the file {cause} (this version reads {FORMAT})")
     try:
-        data = stored.Plan.model_validate(raw)
+        data = TypeAdapter(PlanFile).validate_python(raw)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError.at(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
@@ -92,7 +60,7 @@ def _checked(path: Path) -> stored.Plan:
     return data
 
 
-def _assembly(path: Path, data: stored.Plan) -> Assembly:
+def _assembly(path: Path, data: PlanFile) -> Assembly:
     if not re.fullmatch(r"[\w .-]+\.glb", data.geometry):
         raise InputError.at(path, "its geometry must be a .glb file in the same folder")
     geometry = read(path.with_name(data.geometry), ReadOptions(split_solids=False))
@@ -109,29 +77,3 @@ def _assembly(path: Path, data: stored.Plan) -> Assembly:
         parts.append(replace(by_node[entry.id], id=entry.id, name=entry.name, path=below_root))
     files = (str(path), *geometry.files)
     return Assembly(data.name, tuple(parts), planar=data.planar, source=str(path), files=files)
-
-
-def _tool(tool: stored.Tool | None) -> Tool | None:
-    return Tool(**dict(tool)) if tool else None
-
-
-def _notices(notices: tuple[stored.Notice, ...]) -> tuple[Notice, ...]:
-    return tuple(Notice(**dict(notice)) for notice in notices)
-
-
-def _step(step: stored.Step) -> Step:
-    return Step(
-        step.remove,
-        step.rest,
-        tuple(
-            Move(m.parts, m.translate, Turn(**dict(m.rotate)) if m.rotate else None)
-            for m in step.moves
-        ),
-        tuple(Waiver(**dict(waiver)) for waiver in step.waivers),
-        step.cost,
-        _tool(step.tool),
-        step.up,
-        step.hold,
-        step.gap,
-        _notices(step.cautions),
-    )

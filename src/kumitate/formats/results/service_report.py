@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from kumitate.formats.common.csv_table import csv_bytes, read_table
-from kumitate.formats.results.plan_json import rows_text
+from kumitate.formats.results.records import rows_text
 from kumitate.model.errors import InputError
 from kumitate.model.plan import Plan
 from kumitate.model.product import Tool

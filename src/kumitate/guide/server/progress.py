@@ -9,7 +9,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
@@ -18,6 +18,7 @@ from kumitate.model.plan import Step
 FORMAT, VERSION = "kumitate-progress", 1
 
 
+@with_config(ConfigDict(populate_by_name=True))  # a step's `rest` is not "from" in this file
 @dataclass(frozen=True)
 class Progress:
     """The first `done` of `steps` are what is off, in the order that it came off.
@@ -70,8 +71,6 @@ def read_progress(file: Path, assembly: Assembly) -> Progress:
 def _fits(progress: Progress, assembly: Assembly) -> bool:
     named = {*progress.targets, *progress.stuck}
     for step in progress.steps:
-        if not (step.remove and step.rest and step.moves):
-            return False
         named.update(step.remove, step.rest, step.hold)
         named.update(*(move.parts for move in step.moves), *(n.parts for n in step.cautions))
     last = progress.returning or progress.done
