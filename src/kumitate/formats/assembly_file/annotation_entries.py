@@ -14,6 +14,8 @@ from kumitate.model.product import Role, Tool, ToolKind
 ANNOTATION_FIELDS = (
     "role", "tool", "size", "pitch", "cost", "mass", "flexible", "engages", "clamps", "note",
 )  # fmt: skip
+RULE_FIELDS = ("before", "together", "costs", "up", "friction")
+TOOL_FIELDS = ("kind", "size", "text")
 _ROLES, _TOOLS = get_args(Role), get_args(ToolKind)
 _COLOURS = {
     "black": "222222", "white": "f2f2f2", "grey": "8c8c8c", "gray": "8c8c8c", "red": "c8372d",
@@ -77,7 +79,7 @@ def colour(entry: Entry) -> Vector:
 
 def rules(entry: Entry, assembly: Assembly) -> Rules:
     """The assembly's own rules, with those of the `rules:` section added."""
-    given = fields(entry, ("before", "together", "costs", "up", "friction"))
+    given = fields(entry, RULE_FIELDS)
     found = assembly.rules
     for chain in given["before"].items("a list of [first, then]") if "before" in given else ():
         links = [_ids(one_or_many(link), assembly) for link in chain.items("pairs [first, then]")]
@@ -119,7 +121,7 @@ def _tool(entry: Entry, scale: float) -> Tool:
     if not entry.is_mapping:
         word = text(entry).strip().casefold().replace(" ", "-")
         return Tool(choice(entry, _TOOLS)) if word in _TOOLS else Tool("other", text=text(entry))
-    given = fields(entry, ("kind", "size", "text"))
+    given = fields(entry, TOOL_FIELDS)
     return Tool(
         choice(given["kind"], _TOOLS) if "kind" in given else "other",
         given["size"].size(scale) if "size" in given else None,

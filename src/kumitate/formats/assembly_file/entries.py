@@ -16,7 +16,7 @@ from kumitate.model.arrays import Vector
 from kumitate.model.errors import InputError
 from kumitate.model.mates import Limits
 
-_SPELLINGS = {"color": "colour", "unit": "units"}
+SPELLINGS = {"color": "colour", "unit": "units"}
 
 
 class LinedMapping(dict[str, Any]):
@@ -113,7 +113,7 @@ class Entry:
 
 def _field_name(key: str) -> str:
     name = key.strip().casefold().replace("-", "_").replace(" ", "_")
-    return _SPELLINGS.get(name, name)
+    return SPELLINGS.get(name, name)
 
 
 def fields(

@@ -38,15 +38,19 @@ def read_mates(section: Entry, assembly: Assembly, scale: float) -> tuple[Mate, 
     return tuple(mates)
 
 
+def value_fields(kind: str) -> tuple[str, ...]:
+    own = "offset" if kind == "distance" else VALUE_FIELD.get(kind, "offset")
+    return () if kind in NO_VALUE else (own, "value")
+
+
 def _written_name(entry: Entry) -> str | None:
     keys = [key for key in entry.data if key.casefold() == "name"] if entry.is_mapping else []
     return text(entry[keys[0]].called("a mate's name")) if keys and entry.data[keys[0]] else None
 
 
 def _mate(entry: Entry, kind: Any, name: str, ends: _Ends, scale: float) -> Mate:
-    own_field = "offset" if kind == "distance" else VALUE_FIELD.get(kind, "offset")
-    value_fields = () if kind in NO_VALUE else (own_field, "value")
-    given = fields(entry, (kind, *value_fields, *MATE_FIELDS), [kind])
+    numbers = value_fields(kind)
+    given = fields(entry, (kind, *numbers, *MATE_FIELDS), [kind])
     sides = given[kind].called(entry.what).items("two features, as [part.feature, part.feature]", 2)
     (first, first_feature), (second, second_feature) = (ends.find(side, kind) for side in sides)
     if first is second:
@@ -56,7 +60,7 @@ def _mate(entry: Entry, kind: Any, name: str, ends: _Ends, scale: float) -> Mate
         second_feature = Feature("frame", (0.0, 0.0, 0.0), across=(1.0, 0.0, 0.0))
     if first_feature is None or second_feature is None:
         raise entry.error("needs two parts or two features, not one of each")
-    values = [given[key].number() for key in value_fields if key in given]
+    values = [given[key].number() for key in numbers if key in given]
     if len(values) > 1 or (kind in VALUE_FIELD and not values):
         raise entry.error(f"needs one `{VALUE_FIELD.get(kind, 'offset')}`")
     mate = Mate(

@@ -34,18 +34,10 @@ from kumitate.model.errors import InputError
 from kumitate.model.pose import Pose
 
 VERSION = 1
-_SECTIONS = (
-    "kumitate",
-    "name",
-    "units",
-    "source",
-    "split_solids",
-    "shapes",
-    "parts",
-    "mates",
-    "rules",
-)
-_PART_FIELDS = (
+SECTIONS = (
+    "kumitate", "name", "units", "source", "split_solids", "shapes", "parts", "mates", "rules",
+)  # fmt: skip
+PART_FIELDS = (
     "name", "shape", "pose", "fixed", "features", "colour", "path", "group", *ANNOTATION_FIELDS,
 )  # fmt: skip
 
@@ -101,7 +93,7 @@ def _sections(document: Entry) -> dict[str, Entry]:
         )
     if version.number() != VERSION:
         raise version.error(f"must be {VERSION}")
-    return fields(document, _SECTIONS)
+    return fields(document, SECTIONS)
 
 
 def _with_settings(sections: dict[str, Entry], options: ReadOptions) -> ReadOptions:
@@ -126,7 +118,7 @@ def _part_entries(sections: dict[str, Entry]) -> dict[str, tuple[Entry, dict[str
         raise section.error("needs a mapping from each part's name to its fields")
     check_limit(section.source, len(section.data), MAX_PARTS, "parts")
     entries = {key: section[key].called(f"part {key}") for key in section.data}
-    return {key: (replace(e, data=key), fields(e, _PART_FIELDS)) for key, e in entries.items()}
+    return {key: (replace(e, data=key), fields(e, PART_FIELDS)) for key, e in entries.items()}
 
 
 def _source(entry: Entry, reader: ShapeReader, options: ReadOptions) -> Assembly:

@@ -4,7 +4,7 @@ A recipe is such an entry as plain data, in one spelling, so that it can be buil
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,6 +14,23 @@ import numpy as np
 from kumitate.formats.assembly_file.entries import Entry, fields, flag, text
 from kumitate.formats.assembly_file.recipes import COMBINATIONS, Recipe
 from kumitate.formats.common.limits import MAX_NESTING, check_limit
+
+_ROUND = ("radius", "diameter")
+# For each shape that is given as a mapping: its optional fields, then the required ones.
+SHAPE_FIELDS = {
+    "cylinder": (_ROUND, ("height",)),
+    "cone": ((*_ROUND, "top_radius", "top_diameter"), ("height",)),
+    "prism": (("polygon", "holes", "sides", "across_flats", *_ROUND), ("height",)),
+    "sphere": (_ROUND, ()),
+    "coil": (_ROUND, ("wire", "turns", "height")),
+    "circle": (_ROUND, ()),
+}
+SHAPE_KINDS = (
+    "box", "cylinder", "cone", "prism", "sphere", "revolve", "coil", "polygon", "circle", "file",
+    *COMBINATIONS,
+)  # fmt: skip
+BESIDE_SHAPE = ("holes", "at", "pose", "threaded")
+POSE_FIELDS = ("position", "axis", "degrees")
 
 _Ring: TypeAlias = list[list[float]]
 _MOST_SIDES = 1000
@@ -29,24 +46,11 @@ class ShapeReader:
 
     def recipe(self, entry: Entry, depth: int = 0) -> Recipe:
         check_limit(entry.source, depth, MAX_NESTING, "levels of nesting")
-        readers: Mapping[str, Callable[[Entry], Any]] = {
-            "box": self._box,
-            "cylinder": self._cylinder,
-            "cone": self._cone,
-            "prism": self._prism,
-            "sphere": lambda e: {"radius": self._radius(e, fields(e, ("radius", "diameter")))},
-            "revolve": self._profile,
-            "coil": self._coil,
-            "polygon": self._ring,
-            "circle": lambda e: {"radius": self._radius(e, fields(e, ("radius", "diameter")))},
-            "file": lambda e: str(self.path(e)),
-            **dict.fromkeys(COMBINATIONS, lambda e: self._members(e, depth)),
-        }
-        given = fields(entry, (*readers, "holes", "at", "pose", "threaded"))
-        kinds = [kind for kind in given if kind in readers]
+        given = fields(entry, (*SHAPE_KINDS, *BESIDE_SHAPE))
+        kinds = [kind for kind in given if kind in SHAPE_KINDS]
         if len(kinds) != 1:
-            raise entry.error(f"needs exactly one of: {', '.join(readers)}")
-        recipe = {kinds[0]: readers[kinds[0]](given[kinds[0]])}
+            raise entry.error(f"needs exactly one of: {', '.join(SHAPE_KINDS)}")
+        recipe = {kinds[0]: self._shape(kinds[0], given[kinds[0]], depth)}
         if "holes" in given:
             if "polygon" not in recipe:
                 raise given["holes"].error("go with a polygon; in a solid, use a difference")
@@ -62,7 +66,7 @@ class ShapeReader:
         return recipe
 
     def pose(self, entry: Entry) -> Recipe:
-        given = fields(entry, ("position", "axis", "degrees"))
+        given = fields(entry, POSE_FIELDS)
         pose: Recipe = {}
         if "position" in given:
             pose["position"] = self._position(given["position"])
@@ -83,6 +87,19 @@ class ShapeReader:
         except OSError as error:
             raise entry.error(f"cannot be opened: {error.strerror}") from None
         raise entry.error(f"names {name}, but there is no such file")
+
+    def _shape(self, kind: str, entry: Entry, depth: int) -> Any:
+        if kind in COMBINATIONS:
+            return self._members(entry, depth)
+        if kind == "file":
+            return str(self.path(entry))
+        if kind not in SHAPE_FIELDS:
+            return {"box": self._box, "revolve": self._profile, "polygon": self._ring}[kind](entry)
+        optional, required = SHAPE_FIELDS[kind]
+        reader = {"cone": self._cone, "prism": self._prism, "coil": self._coil}.get(
+            kind, self._round
+        )
+        return reader(entry, fields(entry, (*optional, *required), required))
 
     def _position(self, entry: Entry) -> list[float]:
         numbers = [self.scale * item.number() for item in entry.items("[x, y, z]")]
@@ -108,13 +125,11 @@ class ShapeReader:
         size = given[prefix + sizes[0][0]]
         return 0.0 if prefix and not size.number() else size.size(self.scale) / sizes[0][1]
 
-    def _cylinder(self, entry: Entry) -> Recipe:
-        given = fields(entry, ("radius", "diameter", "height"), ["height"])
-        return {"radius": self._radius(entry, given), "height": given["height"].size(self.scale)}
+    def _round(self, entry: Entry, given: Mapping[str, Entry]) -> Recipe:
+        radius = {"radius": self._radius(entry, given)}
+        return radius | ({"height": given["height"].size(self.scale)} if "height" in given else {})
 
-    def _cone(self, entry: Entry) -> Recipe:
-        known = ("radius", "diameter", "top_radius", "top_diameter", "height")
-        given = fields(entry, known, ["height"])
+    def _cone(self, entry: Entry, given: Mapping[str, Entry]) -> Recipe:
         pointed = not given.keys() & {"top_radius", "top_diameter"}
         return {
             "radius": self._radius(entry, given),
@@ -122,9 +137,7 @@ class ShapeReader:
             "height": given["height"].size(self.scale),
         }
 
-    def _prism(self, entry: Entry) -> Recipe:
-        known = ("polygon", "holes", "sides", "across_flats", "radius", "diameter", "height")
-        given = fields(entry, known, ["height"])
+    def _prism(self, entry: Entry, given: Mapping[str, Entry]) -> Recipe:
         if ("polygon" in given) == ("sides" in given):
             raise entry.error("needs either a polygon or a number of sides")
         if "polygon" in given:
@@ -148,9 +161,7 @@ class ShapeReader:
             raise entry.error("needs corners [radius, z] with no radius below zero")
         return ring
 
-    def _coil(self, entry: Entry) -> Recipe:
-        known = ("radius", "diameter", "wire", "turns", "height")
-        given = fields(entry, known, known[2:])
+    def _coil(self, entry: Entry, given: Mapping[str, Entry]) -> Recipe:
         radius, turns = self._radius(entry, given), given["turns"].size(1)
         wire, height = given["wire"].size(self.scale), given["height"].size(self.scale)
         if turns > _MOST_TURNS or wire >= 2 * radius or (height - wire) / turns <= wire:
