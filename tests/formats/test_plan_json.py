@@ -32,6 +32,8 @@ def test_a_plan_meets_the_published_schema():
     assert written.keys() <= schema["properties"].keys()
     for step in written["steps"]:
         assert step.keys() <= schema["$defs"]["Step"]["properties"].keys()
+    screws = [step for step in written["steps"] if step["remove"] == ["screw-1"]]
+    assert [(step["id"], step["action"]) for step in screws] == [("screw-1", "unscrew")]
 
 
 def test_a_field_that_a_record_gains_is_written_and_read_with_no_other_edit():

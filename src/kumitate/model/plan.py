@@ -65,7 +65,8 @@ class Step:
     """
 
     LEADING: ClassVar = (
-        "remove", "rest", "moves", "waivers", "cost", "tool", "up", "hold", "unstable",
+        "id", "action", "remove", "rest", "moves", "waivers", "cost", "tool", "up", "hold",
+        "unstable",
     )  # fmt: skip
 
     remove: tuple[str, ...] = field(metadata=SOME)
@@ -94,6 +95,7 @@ class Step:
 
     @property
     def action(self) -> Action:
+        """What the hands do, from the moves and the waivers."""
         first, waived = self.moves[0], {waiver.kind for waiver in self.waivers}
         if len(self.moves) > 2 or (len(self.moves) == 2 and first.rotate is None):
             return "manoeuvre"
