@@ -10,10 +10,13 @@ import typer
 
 from kumitate.cli import options
 from kumitate.cli.terminal import plain, progress
+from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import InputError
 
 
+@options.reads("tolerance", *options.FOR_MATES)
 def run(
+    reading: ReadOptions,
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Searched with its subfolders.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="For the plans and the summary.")
@@ -35,23 +38,19 @@ def run(
         bool, typer.Option("--retry", help="Try again the files that were refused or timed out.")
     ] = False,
     time_limit: options.TimeLimit = None,
-    tolerance: options.Tolerance = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Plan every assembly in a folder, here or on a Dask cluster. Run it again to resume."""
     from kumitate.api.batch import SUMMARY, Batch
-    from kumitate.formats.common.reading import ReadOptions
 
-    ReadOptions(unit, split_solids, tolerance, encoding)  # refuses a bad value once, not per file
     for name, seconds in (("--timeout", timeout), ("--time-limit", time_limit)):
         if seconds is not None and not 0 < seconds < math.inf:
             raise InputError(f"{name} must be above zero, not {seconds}")
-    given = {"time-limit": time_limit, "tolerance": tolerance, "unit": unit, "encoding": encoding}
+    given = {"time-limit": time_limit} | {
+        name: getattr(reading, name) for name in ("tolerance", "unit", "encoding")
+    }
     passed = [f"--{name}={value}" for name, value in given.items() if value is not None]
-    if split_solids is not None:
-        passed.append("--split-solids" if split_solids else "--keep-solids")
+    if reading.split_solids is not None:
+        passed.append("--split-solids" if reading.split_solids else "--keep-solids")
 
     batch = Batch(folder, output, passed, min(timeout, 1e6))
     batch.resume(retry=retry)

@@ -8,9 +8,12 @@ import typer
 import kumitate
 from kumitate.cli import options
 from kumitate.cli.terminal import warn
+from kumitate.formats.common.reading import ReadOptions
 
 
+@options.reads()
 def run(
+    reading: ReadOptions,
     source: options.Input,
     order: Annotated[
         Path, typer.Option("--order", metavar="FILE", help="A name on each line, as text or CSV.")
@@ -20,35 +23,21 @@ def run(
     ] = False,
     as_json: options.Json = False,
     time_limit: options.TimeLimit = None,
-    tolerance: options.Tolerance = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
-    drawing_parts: options.DrawingParts = "auto",
-    layers: options.Layers = None,
 ) -> None:
     """Confirm your own order of work, or find its first impossible step and what blocks it."""
     from kumitate.formats.results.plan_json import verdict_data
     from kumitate.formats.results.records import rows_text
     from kumitate.guide.text.reasons import verdict_text
 
-    assembly = kumitate.load(
-        source,
-        unit=unit,
-        split_solids=split_solids,
-        tolerance=tolerance,
-        encoding=encoding,
-        drawing_parts=drawing_parts,
-        layers=layers,
-    )
+    assembly = options.load(source, reading)
     warn(assembly.notices)
     verdict = kumitate.check(
         assembly,
         order,
         assembling=assembling,
-        tolerance=tolerance,
+        tolerance=reading.tolerance,
         time_limit=time_limit,
-        encoding=encoding,
+        encoding=reading.encoding,
     )
     print(
         rows_text(verdict_data(verdict)).rstrip() if as_json else verdict_text(verdict, assembling)

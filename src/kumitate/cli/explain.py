@@ -9,10 +9,13 @@ import typer
 import kumitate
 from kumitate.cli import options
 from kumitate.cli.terminal import plain, warn
+from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import InputError
 
 
+@options.reads()
 def run(
+    reading: ReadOptions,
     source: options.Input,
     part: Annotated[
         str | None,
@@ -32,12 +35,6 @@ def run(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For the search for the part's route.")
     ] = None,
-    tolerance: options.Tolerance = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
-    drawing_parts: options.DrawingParts = "auto",
-    layers: options.Layers = None,
 ) -> None:
     """Say in which directions the parts can move against each other, and what is in their way."""
     from kumitate.formats.common.atomic import write_files
@@ -49,18 +46,10 @@ def run(
     way = None if direction is None else _numbers(direction)
     if output and output.suffix.lower() != ".svg":
         raise InputError.at(output, "the picture is SVG, so its name must end in .svg")
-    assembly = kumitate.load(
-        source,
-        unit=unit,
-        split_solids=split_solids,
-        tolerance=tolerance,
-        encoding=encoding,
-        drawing_parts=drawing_parts,
-        layers=layers,
-    )
+    assembly = options.load(source, reading)
     warn(assembly.notices)
     found = kumitate.explain(
-        assembly, part=part, direction=way, tolerance=tolerance, time_limit=time_limit
+        assembly, part=part, direction=way, tolerance=reading.tolerance, time_limit=time_limit
     )
     if output:
         write_files({output: directions_svg(found)}, assembly.files)

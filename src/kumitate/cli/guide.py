@@ -9,9 +9,12 @@ import typer
 import kumitate
 from kumitate.cli import options
 from kumitate.cli.terminal import progress, warn
+from kumitate.formats.common.reading import ReadOptions
 
 
+@options.reads()
 def run(
+    reading: ReadOptions,
     source: options.Input,
     port: Annotated[
         int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free port.")
@@ -21,12 +24,6 @@ def run(
         bool, typer.Option("--restart", help="Set any saved progress aside, and start again.")
     ] = False,
     time_limit: options.TimeLimit = None,
-    tolerance: options.Tolerance = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
-    drawing_parts: options.DrawingParts = "auto",
-    layers: options.Layers = None,
 ) -> None:
     """Be talked through the job in 3D, with a new plan whenever something goes wrong."""
     import webbrowser
@@ -38,17 +35,9 @@ def run(
     with listening(port) as listener:
         with progress() as display:
             display.stage(f"Reading {source.name}")
-            assembly = kumitate.load(
-                source,
-                unit=unit,
-                split_solids=split_solids,
-                tolerance=tolerance,
-                encoding=encoding,
-                drawing_parts=drawing_parts,
-                layers=layers,
-            )
+            assembly = options.load(source, reading)
             display.stage("Planning", len(assembly.parts) - 1)
-            planner = kumitate.Planner(assembly, tolerance=tolerance)
+            planner = kumitate.Planner(assembly, tolerance=reading.tolerance)
             plan = planner.plan(time_limit=time_limit, on_step=display.advance)
             app, saved = guide_application(plan, restart=restart, time_limit=time_limit)
         warn(plan.notices)

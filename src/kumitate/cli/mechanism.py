@@ -12,6 +12,7 @@ import typer
 import kumitate
 from kumitate.cli import options
 from kumitate.cli.terminal import plain, warn
+from kumitate.formats.common.reading import ReadOptions
 
 if TYPE_CHECKING:
     from kumitate.model.mechanism import Axis, Joint, Mechanism
@@ -24,7 +25,9 @@ Release = Annotated[
 ]
 
 
+@options.reads(*options.FOR_MATES)
 def run(
+    reading: ReadOptions,
     source: options.Input,
     outputs: Annotated[
         list[Path] | None,
@@ -49,14 +52,11 @@ def run(
         float | None, typer.Option(metavar="KG/M3", help="For parts with no mass. Otherwise 1000.")
     ] = None,
     release: Release = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Find how an assembly moves: its pairs, links, joints and mobility."""
     from kumitate.formats.results.mechanism_json import mechanism_data
 
-    assembly = kumitate.load(source, unit=unit, split_solids=split_solids, encoding=encoding)
+    assembly = options.load(source, reading)
     model = kumitate.mechanism(assembly, release=release or ())
     lost = kumitate.export(model, outputs or (), ap214=ap214, density=density).notices
     warn((*model.assembly.notices, *model.notices, *lost))

@@ -1,14 +1,20 @@
-"""The input argument and reading options that the commands share.
+"""The input argument and the options that the commands share."""
 
-Each defaults to None (`DrawingParts` to "auto"), and goes to `kumitate.load` under the same name.
-"""
-
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-_PANEL = "Reading"
+import kumitate
+from kumitate.formats.common.reading import DrawingParts, ReadOptions
+
+if TYPE_CHECKING:
+    from kumitate.model.assembly import Assembly
+
+Command = Callable[..., None]
 
 Input = Annotated[
     Path,
@@ -18,59 +24,86 @@ Input = Annotated[
         show_default=False,
     ),
 ]
-Unit = Annotated[
-    str | None,
-    typer.Option(
-        "--unit",
-        metavar="UNIT",
-        help="The unit of meshes and drawings: um, mm, cm, m, in or ft.",
-        rich_help_panel=_PANEL,
-    ),
-]
-SplitSolids = Annotated[
-    bool | None,
-    typer.Option(
-        "--split-solids/--keep-solids",
-        help="Make every solid a part, or keep every product whole. Otherwise chosen by evidence.",
-        show_default=False,
-        rich_help_panel=_PANEL,
-    ),
-]
-Tolerance = Annotated[
-    float | None,
-    typer.Option(
-        "--tolerance",
-        metavar="MM",
-        help="How deep parts may graze each other. Otherwise it follows from the assembly's size.",
-        rich_help_panel=_PANEL,
-    ),
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option(
-        "--encoding",
-        metavar="NAME",
-        help="The code page of text that is not Unicode, such as cp932, gb18030 or cp1251.",
-        rich_help_panel=_PANEL,
-    ),
-]
-DrawingParts = Annotated[
-    Literal["auto", "outline", "block", "layer"],
-    typer.Option(
-        "--drawing-parts", help="What makes a part in a DXF drawing.", rich_help_panel=_PANEL
-    ),
-]
-Layers = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--layer",
-        metavar="NAME",
-        help="Read only this layer of a DXF drawing. May be repeated.",
-        rich_help_panel=_PANEL,
-    ),
-]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="SECONDS", help="Settle for the best answer by then."),
 ]
+
+_option = functools.partial(typer.Option, rich_help_panel="Reading")
+# By their names in `ReadOptions` and `kumitate.load`.
+_READING: dict[str, Any] = {
+    "tolerance": Annotated[
+        float | None,
+        _option(
+            metavar="MM",
+            help="How deep parts may graze each other. "
+            "Otherwise it follows from the assembly's size.",
+        ),
+    ],
+    "unit": Annotated[
+        str | None,
+        _option(
+            "--unit",
+            metavar="UNIT",
+            help="The unit of meshes and drawings: um, mm, cm, m, in or ft.",
+        ),
+    ],
+    "split_solids": Annotated[
+        bool | None,
+        _option(
+            "--split-solids/--keep-solids",
+            help="Make every solid a part, or keep every product whole. "
+            "Otherwise chosen by evidence.",
+            show_default=False,
+        ),
+    ],
+    "encoding": Annotated[
+        str | None,
+        _option(
+            metavar="NAME",
+            help="The code page of text that is not Unicode, such as cp932, gb18030 or cp1251.",
+        ),
+    ],
+    "drawing_parts": Annotated[DrawingParts, _option(help="What makes a part in a DXF drawing.")],
+    "layers": Annotated[
+        list[str] | None,
+        _option(
+            "--layer",
+            metavar="NAME",
+            help="Read only this layer of a DXF drawing. May be repeated.",
+        ),
+    ],
+}
+FOR_MATES = ("unit", "split_solids", "encoding")
+
+
+def reads(*names: str) -> Callable[[Command], Command]:
+    """Gives a command these reading options, or all, gathered in its first parameter."""
+
+    def decorate(run: Command) -> Command:
+        @functools.wraps(run)
+        def command(**given: Any) -> None:
+            reading = {name: given.pop(name) for name in names or _READING}
+            reading["layers"] = tuple(reading.get("layers") or ())
+            run(ReadOptions(**reading), **given)
+
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default="auto" if name == "drawing_parts" else None,
+                annotation=_READING[name],
+            )
+            for name in names or _READING
+        ]
+        _, *own = inspect.signature(run).parameters.values()
+        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+        return command
+
+    return decorate
+
+
+def load(source: Path, reading: ReadOptions) -> "Assembly":
+    return kumitate.load(source, **{name: getattr(reading, name) for name in _READING})

@@ -13,6 +13,7 @@ from kumitate.api.starting import loading_planner, start_reader
 from kumitate.cache import store
 from kumitate.cli import options
 from kumitate.cli.terminal import plain, progress, warn
+from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.notice import Notice
 
@@ -32,7 +33,9 @@ class Outcome:
     unreached: tuple[str, ...]
 
 
+@options.reads()
 def run(
+    reading: ReadOptions,
     source: options.Input,
     output: Annotated[
         Path | None,
@@ -62,12 +65,6 @@ def run(
     ] = None,
     as_json: options.Json = False,
     time_limit: options.TimeLimit = None,
-    tolerance: options.Tolerance = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
-    drawing_parts: options.DrawingParts = "auto",
-    layers: options.Layers = None,
 ) -> None:
     """Find the order and the motions that take an assembly apart and put it together."""
     folder = output or Path(f"{source.resolve().stem}-plan")
@@ -80,7 +77,7 @@ def run(
 
     def worked_out() -> Outcome:
         display.stage(f"Finding the contacts of {len(assembly.parts)} parts")
-        planner = kumitate.Planner(assembly, tolerance=tolerance)
+        planner = kumitate.Planner(assembly, tolerance=reading.tolerance)
         display.stage("Planning", None if targets else len(assembly.parts) - 1)
         began, gone = time.monotonic(), removed or ()
         if targets:
@@ -99,18 +96,10 @@ def run(
     with progress() as display:
         display.stage(f"Reading {source.name}")
         with loading_planner():
-            assembly = kumitate.load(
-                source,
-                unit=unit,
-                split_solids=split_solids,
-                tolerance=tolerance,
-                encoding=encoding,
-                drawing_parts=drawing_parts,
-                layers=layers,
-            )
+            assembly = options.load(source, reading)
         content = fingerprint(replace(assembly, source="", files=()))
-        asked = targets, removed, tolerance, time_limit, assembling, language, all_plans, as_json
-        name = store.key("plan", content, asked, times and read_bytes(times))
+        asked = targets, removed, time_limit, assembling, language, all_plans, as_json
+        name = store.key("plan", content, reading.tolerance, asked, times and read_bytes(times))
         outcome: Outcome = store.fetch(name) or worked_out()
         write_plan_files(outcome.files, folder, assembly, times)
     warn(outcome.notices)

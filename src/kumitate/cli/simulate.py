@@ -11,6 +11,7 @@ import kumitate
 from kumitate.cli import options
 from kumitate.cli.mechanism import Release
 from kumitate.cli.terminal import plain, warn
+from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import NoSolutionError
 
 if TYPE_CHECKING:
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
 MOST_INCIDENTS = 20
 
 
+@options.reads(*options.FOR_MATES)
 def run(
+    reading: ReadOptions,
     source: options.Input,
     joints: Annotated[
         Path | None, typer.Option(metavar="CSV", help="A column of values for each driven axis.")
@@ -42,14 +45,11 @@ def run(
     collisions: Annotated[bool, typer.Option(help="Check the links against each other.")] = True,
     as_json: options.Json = False,
     release: Release = None,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Move a mechanism, check its limits and collisions, and write a page that shows it."""
     from kumitate.formats.results.mechanism_json import simulation_data
 
-    assembly = kumitate.load(source, unit=unit, split_solids=split_solids, encoding=encoding)
+    assembly = options.load(source, reading)
     model = kumitate.mechanism(assembly, release=release or ())
     simulation = kumitate.simulate(
         model,
@@ -58,7 +58,7 @@ def run(
         tool=tool,
         workpiece=workpiece,
         collisions=collisions,
-        encoding=encoding,
+        encoding=reading.encoding,
     )
     warn((*model.assembly.notices, *model.notices, *simulation.notices))
     written = kumitate.export(simulation, folder or f"{source.stem}-simulation").files

@@ -12,6 +12,7 @@ import typer
 import kumitate
 from kumitate.cli import options
 from kumitate.cli.terminal import plain, warn
+from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import NoSolutionError
 
 if TYPE_CHECKING:
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
 MOST_ENTRIES = 25
 
 
+@options.reads(*options.FOR_MATES)
 def run(
+    reading: ReadOptions,
     source: options.Input,
     method: Annotated[
         Literal["auto", "symbolic", "numeric"],
@@ -53,15 +56,12 @@ def run(
         ),
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Do not shorten long lists.")] = False,
-    unit: options.Unit = None,
-    split_solids: options.SplitSolids = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Find where the parts sit, given how they meet, and what the mates leave free."""
     from kumitate.formats.results.solution_json import solution_data
     from kumitate.mating.wording import failure_text
 
-    assembly = kumitate.load(source, unit=unit, split_solids=split_solids, encoding=encoding)
+    assembly = options.load(source, reading)
     if features:
         _print_features(assembly, as_json)
         return
