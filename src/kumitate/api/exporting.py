@@ -107,7 +107,7 @@ def _mechanism(model: Mechanism, path: Path, ap214: bool, density: float | None)
     from kumitate.formats.robot.mjcf import mjcf_files
     from kumitate.formats.robot.step_kinematics.writing import kinematic_step
     from kumitate.formats.robot.urdf import urdf_files
-    from kumitate.kinematics.masses import USUAL_DENSITY
+    from kumitate.geometry.mass import USUAL_DENSITY
 
     ending = path.suffix.lower()
     if ending in (".stp", ".step"):

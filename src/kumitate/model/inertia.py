@@ -19,6 +19,15 @@ class Inertia:
     centre: Floats
     tensor: Floats
 
+    @property
+    def gyration(self) -> float:
+        """The root-mean-square distance of the mass from an axis through the centre."""
+        return float(np.sqrt(self.tensor.trace() / 3 / self.mass))
+
+    def weighing(self, mass: float | None) -> Inertia:
+        """The same shape with this mass, if one is given."""
+        return Inertia(mass, self.centre, self.tensor * mass / self.mass) if mass else self
+
     def moved(self, pose: Pose) -> Inertia:
         turned = pose.rotation @ self.tensor @ pose.rotation.T
         return Inertia(self.mass, pose.place(self.centre), turned)
@@ -26,10 +35,8 @@ class Inertia:
     @classmethod
     def combined(cls, pieces: Sequence[Inertia]) -> Inertia:
         """Pieces given in one frame, as one body (the parallel-axis theorem)."""
-        mass = sum(piece.mass for piece in pieces)
-        centre = np.average([p.centre for p in pieces], axis=0, weights=[p.mass for p in pieces])
-        tensor = np.zeros((3, 3))
-        for piece in pieces:
-            arm = piece.centre - centre
-            tensor += piece.tensor + piece.mass * (arm @ arm * np.eye(3) - np.outer(arm, arm))
-        return cls(mass, centre, tensor)
+        masses, centres = np.array([p.mass for p in pieces]), np.array([p.centre for p in pieces])
+        centre = masses @ centres / masses.sum()
+        second = (centres - centre).T * masses @ (centres - centre)
+        tensor = sum(piece.tensor for piece in pieces) + second.trace() * np.eye(3) - second
+        return cls(float(masses.sum()), centre, tensor)

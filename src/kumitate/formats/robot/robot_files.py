@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kumitate.formats.common.names import ids_for, listed
-from kumitate.kinematics.masses import link_inertia
+from kumitate.geometry.mass import part_inertia
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Part
 from kumitate.model.inertia import Inertia
@@ -65,7 +65,8 @@ class Robot:
 
     def inertia(self, link: Link, origin: Floats) -> Inertia:
         """In metres, from the origin."""
-        own = link_inertia(link, self.mechanism.assembly, self.density)
+        parts = [self.mechanism.assembly.by_id[part] for part in link.parts]
+        own = Inertia.combined([part_inertia(p, self.density).moved(p.pose) for p in parts])
         return Inertia(own.mass, METRES * (own.centre - origin), METRES**2 * own.tensor)
 
     def finished(self, root: Element) -> dict[Path, bytes | str]:

@@ -8,17 +8,12 @@ from collections.abc import Collection, Iterable, Iterator, Set
 import numpy as np
 
 from kumitate.geometry.cones import Cone
+from kumitate.geometry.mass import mesh_inertia
 from kumitate.geometry.scene import Layout, Scene
 from kumitate.model.arrays import Floats, Vector, heading, opposite
+from kumitate.model.inertia import Inertia
 from kumitate.model.product import Product
-from kumitate.planning.constraints.statics import (
-    WALL,
-    Support,
-    Weight,
-    moving,
-    pushes_at,
-    weight_of,
-)
+from kumitate.planning.constraints.statics import WALL, Support, moving, pushes_at
 
 WINDOW = 8  # Loose bodies that are balanced together; those beyond are taken to stand firm.
 EFFORT = 64  # After one step, the search spreads over this many loose bodies at most.
@@ -42,7 +37,7 @@ class Stability:
         self.clamps: list[list[int]] = [[] for _ in scene.ids]
         self._bond_hardware(product)
         self._below: dict[tuple[int, Vector], list[int]] = {}
-        self._shapes: dict[int, Weight] = {}
+        self._shapes: dict[int, Inertia] = {}
         self._escapes: dict[frozenset[Layout], Floats | None] = {}
         self._caged: dict[tuple[frozenset[Layout], Vector, bool], bool] = {}
         self._keyed: dict[tuple[int, Vector], list[int]] = {}
@@ -145,7 +140,7 @@ class Stability:
                 for under, over in touches
                 if (under not in body_of or under < over) and self._rests((under, over))
             ]
-            bodies = [Weight.combined([self._weight(p) for p in some]) for some in clusters]
+            bodies = [Inertia.combined([self._weight(p) for p in some]) for some in clusters]
             self._verdicts[key] = moving(bodies, supports, np.array(up)).tolist()
         return [c for c, moved in zip(clusters, self._verdicts[key], strict=True) if moved]
 
@@ -181,12 +176,11 @@ class Stability:
         contact = self.scene.contact(*touch)
         return (contact.normals, contact.corners) if contact else (np.zeros((0, 3)),) * 2
 
-    def _weight(self, number: int) -> Weight:
+    def _weight(self, number: int) -> Inertia:
         part, mesh = self.scene.assembly.parts[number], self.scene.bodies[number].solid.mesh
         if id(mesh) not in self._shapes:
-            self._shapes[id(mesh)] = weight_of(mesh)
-        own = self._shapes[id(mesh)]
-        return Weight(part.declared.mass or own.mass, part.pose.place(own.centre), own.gyration)
+            self._shapes[id(mesh)] = mesh_inertia(mesh)
+        return self._shapes[id(mesh)].weighing(part.declared.mass).moved(part.pose)
 
     def _bond(self, one: int, other: int, needs: tuple[int, int] | None = None) -> None:
         self.bonds[one].append((other, *(needs or (one, other))))

@@ -14,42 +14,11 @@ import numpy as np
 
 from kumitate.geometry.kernels.least_squares import shortfall
 from kumitate.model.arrays import Bools, Floats, frame_about
-from kumitate.model.shape import Mesh
+from kumitate.model.inertia import Inertia
 
-DENSITY = 2.7e-6  # kg/mm³, of aluminium; it matters only beside a declared mass
 AT_REST = 0.02  # of g: less than this comes from the facets of a round part
 _MOST_PATCHES = 16
 WALL = 0.1  # A face whose normal rises less than this bears no weight.
-
-
-@dataclass(frozen=True)
-class Weight:
-    """`gyration` is the root-mean-square distance of the mass from an axis through `centre`."""
-
-    mass: float
-    centre: Floats
-    gyration: float
-
-    @classmethod
-    def combined(cls, weights: Sequence[Weight]) -> Weight:
-        masses = np.array([weight.mass for weight in weights])
-        centres = np.array([weight.centre for weight in weights])
-        centre = masses @ centres / masses.sum()
-        squares = [w.gyration**2 for w in weights] + 2 / 3 * ((centres - centre) ** 2).sum(axis=1)
-        return cls(float(masses.sum()), centre, float(np.sqrt(masses @ squares / masses.sum())))
-
-
-def weight_of(mesh: Mesh) -> Weight:
-    """From the tetrahedra on its triangles; a sheet weighs as if a hundredth of its size thick."""
-    middle, sides = mesh.bounds.mean(axis=0), np.ptp(mesh.bounds, axis=0)
-    size = float(np.linalg.norm(sides))
-    centres = sum(mesh.vertices[mesh.triangles[:, k]] for k in range(3)) / 3 - middle
-    volumes = mesh.areas * (centres * mesh.normals).sum(axis=1) / 3
-    if volumes.sum() > 1e-5 * size * mesh.areas.sum():
-        volume, centre = volumes.sum(), 0.75 * volumes @ centres / volumes.sum()
-    else:
-        volume, centre = mesh.areas.sum() * size / 100, mesh.areas @ centres / mesh.areas.sum()
-    return Weight(DENSITY * float(volume), middle + centre, size / 18**0.5)
 
 
 @dataclass(frozen=True)
@@ -62,17 +31,15 @@ class Support:
     forces: Floats
 
 
-def moving(bodies: Sequence[Weight], supports: Sequence[Support], up: Floats) -> Bools:
+def moving(bodies: Sequence[Inertia], supports: Sequence[Support], up: Floats) -> Bools:
     """Which of the bodies cannot stay where they are."""
     roots = np.sqrt([body.mass for body in bodies])
     roots /= roots.max()
     points = np.vstack([np.zeros((0, 3)), *(support.points for support in supports)])
     forces = np.vstack([np.zeros((0, 3)), *(support.forces for support in supports)])
     counts = [len(support.points) for support in supports]
-    centres, gyrations = (
-        np.array([b.centre for b in bodies]),
-        np.array([b.gyration for b in bodies]),
-    )
+    centres = np.array([body.centre for body in bodies])
+    gyrations = np.array([body.gyration for body in bodies])
     blocks = np.zeros((len(points), len(bodies), 6))
     unders = [-1 if support.under is None else support.under for support in supports]
     for numbers, sign in (([support.over for support in supports], 1.0), (unders, -1.0)):

@@ -1,10 +1,15 @@
+<<<<<<< Updated upstream
 """The mass and inertia of parts and links."""
+=======
+"""The mass and inertia of meshes and parts."""
+>>>>>>> Stashed changes
 
 from __future__ import annotations
 
 import numpy as np
 
 from kumitate.model.arrays import Floats
+<<<<<<< Updated upstream
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.inertia import Inertia
 from kumitate.model.mechanism import Link
@@ -48,6 +53,45 @@ def _solid(mesh: Mesh, density: float) -> Inertia | None:
     return Inertia(
         density * volume, middle + centre, density * (np.trace(second) * np.eye(3) - second)
     )
+=======
+from kumitate.model.assembly import Part
+from kumitate.model.inertia import Inertia
+from kumitate.model.shape import Mesh
+
+USUAL_DENSITY = 1000.0  # kg/m³, as in CAD systems before a material is chosen
+# A part with no shape is taken as a ball of this radius, so that simulators accept its link.
+TOKEN_RADIUS = 10.0
+
+
+def part_inertia(part: Part, density: float = USUAL_DENSITY) -> Inertia:
+    """The file's own figures come first, then the shape's. A declared mass scales either."""
+    if part.inertia:
+        known = Inertia(part.inertia.mass, part.inertia.centre, _possible(part.inertia.tensor))
+    elif part.shape and part.shape.mesh.areas.any():
+        known = mesh_inertia(part.shape.mesh, density)
+    else:
+        mass = density * 1e-9 * 4 / 3 * np.pi * TOKEN_RADIUS**3
+        known = Inertia(mass, np.zeros(3), 0.4 * mass * TOKEN_RADIUS**2 * np.eye(3))
+    return known.weighing(part.declared.mass)
+
+
+def mesh_inertia(mesh: Mesh, density: float = USUAL_DENSITY) -> Inertia:
+    """Sums over the tetrahedra between each triangle and the middle of the mesh.
+
+    A sheet has no volume, so it weighs as its triangles would at a hundredth of its size thick.
+    """
+    middle, size = mesh.bounds.mean(axis=0), float(np.linalg.norm(np.ptp(mesh.bounds, axis=0)))
+    a, b, c = (mesh.vertices[mesh.triangles[:, k]] - middle for k in range(3))
+    volumes, corners = mesh.areas * np.einsum("ij,ij->i", a, mesh.normals) / 3, 4
+    if volumes.sum() <= 1e-6 * size * mesh.areas.sum():
+        volumes, corners = mesh.areas * size / 100, 3
+    shares, sums = volumes / volumes.sum(), a + b + c
+    centre = shares @ sums / corners
+    squares = sum(points.T * shares @ points for points in (a, b, c, sums))
+    second = squares / (corners * (corners + 1)) - np.outer(centre, centre)
+    mass = density * 1e-9 * float(volumes.sum())
+    return Inertia(mass, middle + centre, mass * _possible(np.trace(second) * np.eye(3) - second))
+>>>>>>> Stashed changes
 
 
 def _possible(tensor: Floats) -> Floats:
