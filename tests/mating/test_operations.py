@@ -7,6 +7,7 @@ from kumitate.geometry.scene import Scene
 from kumitate.mating.features import feature_named, features_of
 from kumitate.mating.operations import Operations
 from kumitate.model.shape import Shape
+from kumitate.recognition.mates import ContactMates
 
 
 def sequence(operation):
@@ -61,7 +62,7 @@ def plate(sides=48):
 def test_operations_are_inferred_from_contacts():
     bolt = rod(2.8, 2, 10, (10, 10)) + rod(5, 10, 13, (10, 10))
     product = assembly({"plate": plate(), "bolt": bolt}, random_pose(np.random.default_rng(1)))
-    operation = Operations(product, Scene(product)).bring(["bolt"], ["plate"])
+    operation = Operations(product, ContactMates(Scene(product))).bring(["bolt"], ["plate"])
     assert operation.inferred
     assert sequence(operation) == [
         ("axes-opposed", 1, 3),

@@ -51,8 +51,7 @@ def _with_proposed_pairs(assembly: Assembly) -> Assembly:
     from kumitate.recognition.resolve import recognise
 
     scene = Scene(assembly)
-    found = recognise(scene)
-    return proposed(scene, found.connections, [unit.parts for unit in found.units])
+    return proposed(scene, recognise(scene))
 
 
 def simulate(

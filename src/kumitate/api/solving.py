@@ -29,10 +29,11 @@ def solve(
     A conflict is an answer and not an error: see the solution's `status`.
     """
     from kumitate.mating.solver import solution_of
+    from kumitate.recognition.mates import ContactMates
 
     if method not in get_args(Method):
         raise InputError(f'there is no method "{method}"; use {", ".join(get_args(Method))}')
-    return solution_of(loaded(source), method, scramble, solids)
+    return solution_of(loaded(source), method, scramble, solids, ContactMates)
 
 
 def loaded(source: Assembly | str | PathLike[str]) -> Assembly:

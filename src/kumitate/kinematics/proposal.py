@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,13 +11,13 @@ import numpy as np
 from kumitate.kinematics.joints import pair_frame
 from kumitate.kinematics.pairs import reduced
 from kumitate.mating.equations import Equations, fixed_of, poses_of
-from kumitate.mating.inferred import ContactMates
 from kumitate.mating.network import Clusters, Edge, edges_of
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import Feature, Mate, MateKind
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.product import Connection
+from kumitate.model.product import Product
+from kumitate.recognition.mates import ContactMates
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene
@@ -30,12 +30,10 @@ _JOINTS: dict[str, MateKind] = {
 }
 
 
-def proposed(
-    scene: Scene, connections: Sequence[Connection], units: Iterable[Sequence[str]]
-) -> Assembly:
-    """The assembly with a fixed part and inferred mates. `units` are bought in as one piece."""
+def proposed(scene: Scene, product: Product) -> Assembly:
+    """The assembly with a fixed part and inferred mates."""
     proposal = _Proposal(scene)
-    for group in (*map(_held_together, connections), *units):
+    for group in (*(c.rigid for c in product.connections), *(u.parts for u in product.units)):
         for part in group[1:]:
             proposal.lock(scene.index[group[0]], scene.index[part])
     joints = list(proposal.joints())
@@ -50,15 +48,6 @@ def proposed(
         parts=tuple(replace(part, fixed=fixed) for part, fixed in parts),
         mates=(*joints, *proposal.locks),
         notices=(*scene.assembly.notices, Notice("inferred", message)),
-    )
-
-
-def _held_together(connection: Connection) -> tuple[str, ...]:
-    """A screw clamps what it passes through. A pin or ring does not: that may turn on it."""
-    return (
-        connection.engaged,
-        connection.fastener,
-        *(connection.clamped if connection.thread else ()),
     )
 
 

@@ -9,14 +9,13 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from kumitate.mating.conditions import Form
 from kumitate.mating.diagnosis.real_parts import SLACK, depth_in_hole
 from kumitate.mating.equations import Equations, Reading, numbering, poses_of
-from kumitate.mating.inferred import ContactMates
 from kumitate.mating.screws import cross, split_space
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
@@ -65,17 +64,23 @@ class _Left:
 _FREE = _Left(np.eye(6), np.eye(3))
 
 
+class Contacts(Protocol):
+    """Gives mates for two parts that touch, by their numbers in the scene."""
+
+    scene: Scene
+
+    def between(self, one: int, other: int) -> tuple[Mate, ...]: ...
+
+
 class Operations:
     """The operations of an assembly whose parts are at home.
 
-    With a `scene` of the same parts, those that have no mates between them are brought home by
-    mates inferred from their contacts.
+    With `contacts`, parts that have no mates between them are brought home by inferred ones.
     """
 
-    def __init__(self, assembly: Assembly, scene: Scene | None = None) -> None:
+    def __init__(self, assembly: Assembly, contacts: Contacts | None = None) -> None:
         self._assembly, self._index = assembly, numbering(assembly)
-        self._poses = poses_of(assembly)
-        self._contacts = scene and ContactMates(scene)
+        self._poses, self._contacts = poses_of(assembly), contacts
         self._mates: dict[str, list[tuple[Mate, str]]] = defaultdict(list)
         for mate in assembly.mates:
             if all(part in self._index for part in mate.parts):
@@ -118,7 +123,7 @@ class Operations:
 
     @staticmethod
     def _inferred(
-        contacts: ContactMates, parts: Collection[str], onto: Collection[str]
+        contacts: Contacts, parts: Collection[str], onto: Collection[str]
     ) -> Iterator[Mate]:
         scene = contacts.scene
         if len(parts) > len(onto):

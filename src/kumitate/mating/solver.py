@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from kumitate.mating.diagnosis.real_parts import collisions, scene_of, unreal_ma
 from kumitate.mating.diagnosis.redundancy import redundant_mates
 from kumitate.mating.equations import Equations, fixed_of, poses_of
 from kumitate.mating.motions import motions_of
-from kumitate.mating.operations import Operations
+from kumitate.mating.operations import Contacts, Operations
 from kumitate.mating.poses.placement import Placement, place, scrambled
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
@@ -25,14 +27,24 @@ from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.solution import Conflict, Method, PartFreedoms, Solution, Status
 
+if TYPE_CHECKING:
+    from kumitate.geometry.scene import Scene
+
 # A mate that is missed by more than this many millimetres is worth a word.
 LOOSE = 1e-4
 
 
 def solution_of(
-    assembly: Assembly, method: Method = "auto", scramble: int | None = None, solids: bool = False
+    assembly: Assembly,
+    method: Method,
+    scramble: int | None,
+    solids: bool,
+    infer: Callable[[Scene], Contacts],
 ) -> Solution:
-    """`solids` also looks at the shapes, for faces that do not meet and for collisions."""
+    """`solids` also looks at the shapes, for faces that do not meet and for collisions.
+
+    There, an assembly with no mates gets its operations from those that `infer` gives.
+    """
     equations, fixed, start = Equations.of(assembly), fixed_of(assembly), poses_of(assembly)
     if scramble is not None:
         start = scrambled(start, fixed, equations.scale, scramble)
@@ -61,7 +73,9 @@ def solution_of(
     return replace(
         solution,
         redundant=tuple(assembly.mates[mate].name for mate in redundant),
-        operations=tuple(Operations(posed, None if assembly.mates else scene).in_order()),
+        operations=tuple(
+            Operations(posed, infer(scene) if scene and not assembly.mates else None).in_order()
+        ),
         notices=tuple(notices),
     )
 

@@ -20,6 +20,19 @@ Role: TypeAlias = Literal[
 ToolKind: TypeAlias = Literal[
     "hex-key", "torx", "phillips", "flat", "screwdriver", "spanner", "pliers", "punch", "other"
 ]
+ConnectionKind: TypeAlias = Literal["screwed", "bolted", "heat-set", "pinned", "retained"]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Why a finding is believed. Sources are listed strongest first; `reason` is an English clause.
+
+    `confidence` is a rank that follows from the source, not a measured probability.
+    """
+
+    source: Literal["declared", "name-and-geometry", "geometry", "name", "default"]
+    confidence: Literal["certain", "high", "medium", "low"]
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,7 @@ class Hardware:
     drive: str = ""
     tool: Tool | None = None
     flexible: bool = False
+    evidence: Evidence | None = None
 
     def moved(self, shift: Pose) -> Hardware:
         point = self.point and vector(shift.place(self.point))
@@ -82,13 +96,21 @@ class Thread:
 class Connection:
     """Yamada's relation: the fastener (P-part), what it engages (N-part) and what it clamps.
 
-    `thread` is None for a pin or a retaining ring.
+    `thread` is None for a pin, an insert or a retaining ring. A screw is "bolted" if it engages
+    a nut. `kind` and `evidence` are None where a file or a program did not give them.
     """
 
     fastener: str
     engaged: str
     clamped: tuple[str, ...] = field(default=(), metadata=ALWAYS)
     thread: Thread | None = None
+    kind: ConnectionKind | None = None
+    evidence: Evidence | None = None
+
+    @property
+    def rigid(self) -> tuple[str, ...]:
+        """The parts that it makes one body. What a pin or a ring holds may still turn."""
+        return self.engaged, self.fastener, *(self.clamped if self.thread else ())
 
 
 @dataclass(frozen=True)
@@ -97,6 +119,7 @@ class Unit:
 
     parts: tuple[str, ...]
     role: Role
+    evidence: Evidence | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +137,7 @@ class Product:
     repeats: Mapping[str, str] = field(default_factory=dict)
     twins: tuple[tuple[str, str], ...] = ()
     up: Vector = (0.0, 0.0, 1.0)
+    up_evidence: Evidence | None = None
 
     def without(self, removed: Collection[str]) -> Product:
         """What is left once these parts are off."""

@@ -8,8 +8,18 @@ from dataclasses import replace
 from kumitate.geometry.cores import alongside
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import vector
-from kumitate.model.product import Connection, Hardware, Role, Thread, Tool
-from kumitate.recognition.candidates import Barrel, Candidate, common
+from kumitate.model.product import (
+    Connection,
+    ConnectionKind,
+    Evidence,
+    Hardware,
+    Role,
+    Thread,
+    Tool,
+)
+from kumitate.recognition.candidates import Candidate
+from kumitate.recognition.evidence import name_reason, role_of, weigh
+from kumitate.recognition.fits import Barrel, common
 from kumitate.recognition.hardware.revolved import Line
 from kumitate.recognition.hardware.standards import coarse_pitch
 
@@ -22,6 +32,14 @@ _TOOLS: dict[Role, Tool] = {
     "retaining-ring": Tool("pliers"),
 }
 _DRIVEN: tuple[Role, ...] = ("screw", "bolt", "nut", "cap", "stud")
+
+_SIGNS: dict[ConnectionKind, str] = {
+    "screwed": "its shank goes into {}",
+    "bolted": "it shares an axis and a diameter with {}",
+    "heat-set": "it is set tightly in a hole of {}",
+    "pinned": "it lies in a close hole of {}",
+    "retained": "it sits in a groove of {}",
+}
 
 
 class Findings:
@@ -40,11 +58,22 @@ class Findings:
         return [piece for piece in self.pieces if piece.number not in self.hardware]
 
     def name(
-        self, piece: Candidate, role: Role, *, size: str = "", away: Line | None = None
+        self,
+        piece: Candidate,
+        role: Role,
+        geometry: str,
+        *,
+        size: str = "",
+        away: Line | None = None,
+        called: str = "",
     ) -> None:
-        """Record a role. `away` is the way that a part with no head comes off."""
+        """Record a role, and what in the `geometry` shows it: nothing, if that only allows it.
+
+        `away` is the way that a part with no head comes off. A unit's parts go by what it is
+        `called`.
+        """
         form, line = piece.form, piece.line
-        role = piece.declared.role or role
+        role, evidence = role_of(piece.part, role, geometry, called or piece.part.name)
         backwards = away is not None and line.axis @ away.axis < 0
         drive = form.drive if role in _DRIVEN else None
         self.hardware[piece.number] = Hardware(
@@ -56,15 +85,27 @@ class Findings:
             drive=drive.name if drive else "",
             tool=drive.tool if drive else _TOOLS.get(role),
             flexible=role in FLEXIBLE,
+            evidence=evidence,
         )
 
     def connect(
-        self, fastener: int, engaged: int, clamped: Iterable[int] = (), thread: Thread | None = None
+        self,
+        kind: ConnectionKind,
+        fastener: int,
+        engaged: int,
+        clamped: Iterable[int] = (),
+        thread: Thread | None = None,
+        evidence: Evidence | None = None,
     ) -> None:
-        ids = self.scene.ids
+        """Unless there is other `evidence`, it is that the fastener lies in what it engages."""
+        ids, piece = self.scene.ids, self.pieces[fastener]
+        evidence = evidence or weigh(
+            geometry=_SIGNS[kind].format(ids[engaged]),
+            name=name_reason(piece.part.name, self.hardware[fastener].role),
+        )
         held = tuple(ids[k] for k in dict.fromkeys(clamped) if k not in (fastener, engaged))
-        pair = frozenset((fastener, engaged))
-        self.connections.setdefault(pair, Connection(ids[fastener], ids[engaged], held, thread))
+        connection = Connection(ids[fastener], ids[engaged], held, thread, kind, evidence)
+        self.connections.setdefault(frozenset((fastener, engaged)), connection)
 
     def thread(self, line: Line, shaft: Barrel, hole: Barrel) -> Thread:
         """The thread between a shaft and a hole, both measured along `line`."""
@@ -108,7 +149,7 @@ class Findings:
                 if (value := getattr(declared, field)) is not None
             }
             if piece.number not in self.hardware and (declared.role or given):
-                self.name(piece, "part")
+                self.name(piece, "part", "")
             if given:
                 self.hardware[piece.number] = replace(self.hardware[piece.number], **given)
 

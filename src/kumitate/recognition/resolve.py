@@ -32,5 +32,5 @@ def recognise(scene: Scene) -> Product:
         units,
         repeats,
         find_twins(scene, repeats),
-        find_up(scene, hardware),
+        *find_up(scene, hardware),
     )

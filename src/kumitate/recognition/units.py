@@ -8,23 +8,28 @@ import numpy as np
 
 from kumitate.model.product import Role, Unit
 from kumitate.recognition.candidates import Candidate
+from kumitate.recognition.evidence import name_reason, weigh
 from kumitate.recognition.findings import Findings
 from kumitate.recognition.hardware.standards import bearing_name
 from kumitate.recognition.vocabulary import role_hint
 
 _LEAST_BALLS = 5
 _RINGS = ("sleeve", "disc", "open-ring", "torus")
+_Group = tuple[
+    set[int], Role, str, str
+]  # its parts and role, what in its geometry shows it, its name
 
 
 def find_units(found: Findings) -> tuple[Unit, ...]:
     taken: set[int] = set()
     units = []
-    for members, role in (*_named_groups(found), *_rolling_bearings(found)):
+    for members, role, sign, called in (*_named_groups(found), *_rolling_bearings(found)):
         if not taken & members and all(found.pieces[k].may_be(role) for k in members):
             taken |= members
-            units.append(Unit(tuple(found.scene.ids[k] for k in sorted(members)), role))
+            evidence = weigh(geometry=sign, name=name_reason(called, role))
+            units.append(Unit(tuple(found.scene.ids[k] for k in sorted(members)), role, evidence))
             for number in sorted(members):
-                found.name(found.pieces[number], role)
+                found.name(found.pieces[number], role, sign, called=called)
     for piece in found.unnamed():
         _examine_whole(found, piece)
     return tuple(units)
@@ -36,9 +41,9 @@ def _examine_whole(found: Findings, piece: Candidate) -> None:
     if form.kind in _RINGS and piece.may_be("bearing"):
         size = bearing_name(2 * form.bore, 2 * form.outer, form.length)
         if size or (piece.hint == "bearing" and form.length > 0.6 * (form.outer - form.bore)):
-            found.name(piece, "bearing", size=size)
+            found.name(piece, "bearing", size and f"it has the dimensions of a {size}", size=size)
     elif piece.hint == "motor" and _is_stout([piece]):
-        found.name(piece, "motor")
+        found.name(piece, "motor", "")
 
 
 def _is_stout(pieces: list[Candidate]) -> bool:
@@ -50,13 +55,13 @@ def _is_stout(pieces: list[Candidate]) -> bool:
     )
 
 
-def _named_groups(found: Findings) -> list[tuple[set[int], Role]]:
+def _named_groups(found: Findings) -> list[_Group]:
     """The innermost subassemblies that are called a bearing or a motor, and look like one."""
     below: dict[tuple[str, ...], list[Candidate]] = defaultdict(list)
     for piece in found.pieces:
         for depth in range(1, len(piece.part.path)):
             below[piece.part.path[:depth]].append(piece)
-    groups: list[tuple[set[int], Role]] = []
+    groups: list[_Group] = []
     for path in sorted(below, key=len, reverse=True):
         pieces, role = below[path], role_hint(path[-1])
         if role not in ("bearing", "motor") or not 1 < len(pieces) < len(found.pieces):
@@ -71,7 +76,9 @@ def _named_groups(found: Findings) -> list[tuple[set[int], Role]]:
         else:
             fits = _is_stout(pieces) and len(found.scene.clumps(members)) <= 2
         if fits:
-            groups.append((members, role))
+            groups.append(
+                (members, role, "it lies within one ring" * (role == "bearing"), path[-1])
+            )
     return groups
 
 
@@ -92,10 +99,10 @@ def _rolls(piece: Candidate, race: Candidate) -> bool:
     return piece.form.kind == "ball" or bool(roller and piece.form.length < race.form.length)
 
 
-def _rolling_bearings(found: Findings) -> list[tuple[set[int], Role]]:
+def _rolling_bearings(found: Findings) -> list[_Group]:
     """An outer race with balls or rollers round it, and all else that its outline holds."""
     scene = found.scene
-    groups: list[tuple[set[int], Role]] = []
+    groups: list[_Group] = []
     rings = [piece for piece in found.pieces if piece.form.kind in _RINGS]
     for race in sorted(rings, key=lambda piece: piece.form.outer):
         balls = [found.pieces[k] for k in scene.neighbours[race.number]]
@@ -109,5 +116,6 @@ def _rolling_bearings(found: Findings) -> list[tuple[set[int], Role]]:
             continue
         inside = [found.pieces[k] for k in scene.near(*scene.bounds[race.number])]
         members = {piece.number for piece in inside if _within(race, piece, 1.1)}
-        groups.append((members | {ball.number for ball in balls}, "bearing"))
+        members |= {ball.number for ball in balls}
+        groups.append((members, "bearing", "balls or rollers run round a race", ""))
     return groups

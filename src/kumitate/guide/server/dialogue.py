@@ -22,6 +22,7 @@ from kumitate.model.plan import Move, Plan, Step
 from kumitate.planning.limits import Limits
 from kumitate.planning.planner import Planning
 from kumitate.planning.sequencing.sequence import Record, take_apart
+from kumitate.recognition.mates import ContactMates
 
 SUGGESTIONS = 6
 
@@ -137,7 +138,7 @@ class Dialogue:
 
     @cached_property
     def _operations(self) -> Operations:
-        return Operations(self.scene.assembly, self.scene)
+        return Operations(self.scene.assembly, ContactMates(self.scene))
 
     def _replan(self, wishes: Progress, done: Iterable[Step]) -> None:
         done = tuple(done)

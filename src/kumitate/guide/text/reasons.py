@@ -10,6 +10,7 @@ from kumitate.mating.wording import counted, listed
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.plan import Plan, Step
+from kumitate.model.product import Evidence
 from kumitate.model.reports import Verdict
 from kumitate.planning.equations import notation
 from kumitate.planning.equations.explanation import Explanation, Reason, Way
@@ -112,6 +113,7 @@ def _reason(reason: Reason, explanation: Explanation) -> Iterator[str]:
     holds = [*_holds(part, route), *(_obstruction(way, explanation) for way in reason.ways)]
     if len(route.steps) > 1 or route.unreached:
         yield from (f"  {line}" for line in holds)
+    yield from _recognised(part, route)
     for group in route.locked:
         if part in group.parts:
             others = listed([other for other in group.parts if other != part])
@@ -122,6 +124,22 @@ def _reason(reason: Reason, explanation: Explanation) -> Iterator[str]:
             f"What must go first ({known}, at a cost of {route.cost:g})",
             (f"{k}. {_step(step, route)}" for k, step in enumerate(route.steps, 1)),
         )
+
+
+def _recognised(part: str, route: Plan) -> list[str]:
+    """A line on its role or, if it has none, on the connection that it makes."""
+    own = route.hardware.get(part)
+    findings: list[tuple[str, Evidence | None]] = (
+        [(f"role is {own.role}", own.evidence)] if own else []
+    )
+    findings += [
+        (f"connection is {c.kind}", c.evidence) for c in route.connections if c.fastener == part
+    ]
+    return [
+        f"  Its {what} (confidence: {why.confidence}): {why.reason}."
+        for what, why in findings
+        if why and why.source != "default"
+    ][:1]
 
 
 def _holds(part: str, route: Plan) -> Iterator[str]:

@@ -6,8 +6,10 @@ import numpy as np
 
 from kumitate.geometry.surfaces import axes_of
 from kumitate.model.arrays import frame_about
-from kumitate.recognition.candidates import Candidate, common, passages
+from kumitate.recognition.candidates import Candidate
+from kumitate.recognition.evidence import name_reason, weigh
 from kumitate.recognition.findings import Findings
+from kumitate.recognition.fits import common, passages
 from kumitate.recognition.hardware.screws import host_of
 
 
@@ -15,17 +17,17 @@ def find_elastic(found: Findings) -> None:
     for piece in found.unnamed():
         form = piece.form
         if piece.may_be("spring") and (form.kind == "coil" or _is_named_spring(piece)):
-            found.name(piece, "spring")
+            found.name(piece, "spring", "it is a coil of wire" * (form.kind == "coil"))
         elif piece.may_be("o-ring") and _is_seal(found, piece):
-            found.name(piece, "o-ring")
-        elif piece.may_be("retaining-ring") and (holder := _groove(found, piece)) is not None:
-            found.name(piece, "retaining-ring")
-            seats = [
-                k for sense in (1, -1) for k in found.seated_on(piece.number, piece.line, sense)
-            ]
-            found.connect(piece.number, holder, seats)
+            found.name(piece, "o-ring", "it is a ring of round section" * (form.kind == "torus"))
+        elif piece.may_be("retaining-ring") and (seat := _groove(found, piece)):
+            holder, grooved = seat
+            found.name(piece, "retaining-ring", "it is a thin ring in a groove" * grooved)
+            held = [k for way in (1, -1) for k in found.seated_on(piece.number, piece.line, way)]
+            named = weigh(name=name_reason(piece.part.name, "retaining-ring"))
+            found.connect("retained", piece.number, holder, held, None, None if grooved else named)
         elif piece.may_be("belt") and _is_belt(found, piece):
-            found.name(piece, "belt")
+            found.name(piece, "belt", "it is a loop over two wheels" * (piece.hint != "belt"))
 
 
 def find_inserts_and_pins(found: Findings) -> None:
@@ -33,10 +35,15 @@ def find_inserts_and_pins(found: Findings) -> None:
         form = piece.form
         if form.bore and (host := _host_of_idle_insert(found, piece)) is not None:
             size = piece.size(2 * form.bore)
-            found.name(piece, "insert", size=size.name if size else "")
-            found.connect(piece.number, host)
+            found.name(
+                piece,
+                "insert",
+                "it is a small sleeve set in a hole",
+                size=size.name if size else "",
+            )
+            found.connect("heat-set", piece.number, host)
         elif form.kind == "disc" and piece.hint == "washer":
-            found.name(piece, "washer")
+            found.name(piece, "washer", "it is a thin ring")
         elif piece.may_be("pin") and (form.kind in ("rod", "headed") or piece.hint == "pin"):
             _examine_pin(found, piece)
 
@@ -62,15 +69,18 @@ def _is_seal(found: Findings, piece: Candidate) -> bool:
     return piece.hint == "o-ring" and (ring or (_is_slender(piece, 0.04) and _is_loop(piece)))
 
 
-def _groove(found: Findings, piece: Candidate) -> int | None:
-    """The shaft or bore in whose groove a thin ring sits. A closed ring needs its name too."""
+def _groove(found: Findings, piece: Candidate) -> tuple[int, bool] | None:
+    """The shaft or bore that holds a thin ring, and whether it is drawn with a groove.
+
+    A closed ring needs its name too.
+    """
     form = piece.form
     named = piece.hint == "retaining-ring" and form.length < 0.5 * form.outer
     if form.helices or (form.kind != "open-ring" and not named):
         return None
     for number in sorted(found.scene.neighbours[piece.number]):
         for hollow in (False, True):
-            barrels = found.pieces[number].cylinders(piece.line, 0.2 * form.outer, hollow)
+            barrels = found.pieces[number].cylinders.on(piece.line, 0.2 * form.outer, hollow)
             sense = -1.0 if hollow else 1.0
             for floor in barrels:
                 low, high = common(floor.span, form.span)
@@ -83,16 +93,12 @@ def _groove(found: Findings, piece: Candidate) -> int | None:
                 below = any(b.span[0] < low and b.span[1] > low - 3 * form.length for b in lips)
                 above = any(b.span[1] > high and b.span[0] < high + 3 * form.length for b in lips)
                 if below and above:
-                    return number
-    if named:
-        return max(
-            sorted(found.scene.neighbours[piece.number]),
-            key=lambda number: len(
-                found.pieces[number].cylinders(piece.line, 0.2 * form.outer, False)
-            ),
-            default=None,
-        )
-    return None
+                    return number, True
+    shafts = {
+        number: len(found.pieces[number].cylinders.on(piece.line, 0.2 * form.outer, False))
+        for number in sorted(found.scene.neighbours[piece.number])
+    }
+    return (max(shafts, key=shafts.__getitem__), False) if named and shafts else None
 
 
 def _is_loop(piece: Candidate) -> bool:
@@ -153,6 +159,6 @@ def _examine_pin(found: Findings, piece: Candidate) -> None:
     )
     dowel = len(holes) >= 2 and buried and not wheels and form.length < 20 * form.radius
     if holes and (named or dowel):
-        found.name(piece, "pin")
+        found.name(piece, "pin", "it is a short rod in close holes of two parts" * dowel)
         tightest = min(holes, key=lambda hole: (round(hole.radius / form.radius, 3), -hole.length))
-        found.connect(piece.number, tightest.part, [hole.part for hole in holes])
+        found.connect("pinned", piece.number, tightest.part, [hole.part for hole in holes])

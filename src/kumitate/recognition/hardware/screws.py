@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from kumitate.recognition.candidates import Barrel, Candidate, passages
+from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.findings import Findings, reversed_line
+from kumitate.recognition.fits import Barrel, passages
 from kumitate.recognition.hardware.standards import is_tap_drill, size_near
 from kumitate.recognition.vocabulary import size_hint
 
@@ -22,7 +23,7 @@ def find_screws(found: Findings) -> None:
     for piece in found.unnamed():
         if _is_plainly_nut(piece) and piece.may_be("nut"):
             size = piece.size(2 * piece.form.bore) or size_near(2.4 * piece.form.bore, 0.06)
-            found.name(piece, "nut", size=size.name if size else "")
+            found.name(piece, "nut", "it has flats about a bore", size=size.name if size else "")
 
 
 def _is_plainly_nut(piece: Candidate) -> bool:
@@ -99,6 +100,18 @@ class _Shank:
         proportioned = form.outer > 1.4 * form.radius and head < 2.5 * form.radius
         return proportioned and (bool(form.helices) or any(map(self._is_tapped, self.holes)))
 
+    def _sign(self) -> str:
+        """Empty for a plain rod, which only its name makes a screw."""
+        shape = "it has a head and a shank" if self.form.kind == "headed" else "it is a rod"
+        signs = {
+            " with a drive": self.form.drive,
+            " with a nut on it": self.nuts,
+            " with a thread": self.form.helices,
+            " in a tapped hole": any(map(self._is_tapped, self.holes)),
+        }
+        sign = next((sign for sign, shown in signs.items() if shown), "")
+        return shape + sign if sign or self.form.kind == "headed" else ""
+
     def _size(self, holes: list[Barrel]) -> str:
         radius = self.form.radius_over(holes[0].span) if holes else self.form.radius
         size = self.piece.size(2 * radius)
@@ -150,22 +163,33 @@ class _Shank:
         bolt = self.form.kind == "headed" and (
             hexagonal or (bool(self.nuts) and not self.form.drive)
         )
-        found.name(self.piece, "bolt" if bolt else "screw", size=self._size(engaged))
+        found.name(self.piece, "bolt" if bolt else "screw", self._sign(), size=self._size(engaged))
         for hole in engaged:
             other = found.pieces[hole.part]
             clamped = [h.part for h in self.holes if h.middle > hole.middle and h not in engaged]
             clamped = self._seats(hole.part) + clamped
             if self.nuts:
-                found.name(other, "nut", size=self._size([hole]), away=reversed_line(self.line))
+                found.name(
+                    other,
+                    "nut",
+                    "it fits on a shank",
+                    size=self._size([hole]),
+                    away=reversed_line(self.line),
+                )
                 clamped += found.seated_on(hole.part, self.line, 1)
             elif (host := host_of(found, other)) is not None:
-                found.name(other, "insert", size=self._size([hole]), away=self.line)
-                found.connect(hole.part, host)
+                found.name(
+                    other,
+                    "insert",
+                    "it is a sleeve that takes a screw",
+                    size=self._size([hole]),
+                    away=self.line,
+                )
+                found.connect("heat-set", hole.part, host)
                 clamped = [part for part in clamped if part != host]
             clamped = [part for part in clamped if found.role(part) != "nut"]
-            found.connect(
-                number, hole.part, clamped, found.thread(self.line, self._shaft(hole), hole)
-            )
+            thread = found.thread(self.line, self._shaft(hole), hole)
+            found.connect("bolted" if self.nuts else "screwed", number, hole.part, clamped, thread)
         self._name_washers(engaged)
 
     def _as_stud(self) -> None:
@@ -180,7 +204,7 @@ class _Shank:
             far = max(ends, key=lambda h: abs(h.middle - self.nuts[0].middle), default=None)
             tapped = [far] if far and self._fit(far) <= _SNUG and self.piece.hint == "stud" else []
         holds = self.nuts + tapped
-        found.name(self.piece, "stud", size=self._size(holds))
+        found.name(self.piece, "stud", self._sign(), size=self._size(holds))
         for hole in holds:
             others = [h.middle for h in holds if h is not hole] or [sum(self.form.span) / 2]
             inner = max(others, key=lambda middle: abs(middle - hole.middle))
@@ -195,15 +219,15 @@ class _Shank:
                     span=span,
                 )
             if hole not in self.nuts:
-                found.connect(number, hole.part, (), thread)
+                found.connect("screwed", number, hole.part, (), thread)
                 continue
             low, high = sorted((hole.middle, inner))
             between = [h.part for h in self.holes if low < h.middle < high and h not in holds]
             clamped = found.seated_on(hole.part, away, -1) + between
-            found.name(found.pieces[hole.part], "nut", size=self._size([hole]), away=away)
-            found.connect(
-                hole.part, number, [p for p in clamped if p not in {h.part for h in holds}], thread
-            )
+            nut = found.pieces[hole.part]
+            found.name(nut, "nut", "it fits on a shank", size=self._size([hole]), away=away)
+            clamped = [part for part in clamped if part not in {h.part for h in holds}]
+            found.connect("bolted", hole.part, number, clamped, thread)
         self._name_washers(holds)
 
     def _name_washers(self, engaged: list[Barrel]) -> None:
@@ -214,7 +238,13 @@ class _Shank:
             )
             thin = thin and self.line.holds(other.line, hole.radius) and self._fit(hole) > 0.97
             if thin and hole not in engaged and other.may_be("washer"):
-                self.found.name(other, "washer", size=self._size(engaged), away=self.line)
+                self.found.name(
+                    other,
+                    "washer",
+                    "it is a thin ring on a shank",
+                    size=self._size(engaged),
+                    away=self.line,
+                )
 
 
 def host_of(found: Findings, piece: Candidate) -> int | None:
@@ -229,7 +259,7 @@ def host_of(found: Findings, piece: Candidate) -> int | None:
         if other.volume < 3 * piece.volume:
             continue
         low, high = form.span
-        for hole in other.cylinders(piece.line, 0.3 * form.outer, hollow=True):
+        for hole in other.cylinders.on(piece.line, 0.3 * form.outer, hollow=True):
             length = min(hole.span[1], high) - max(hole.span[0], low)
             if length > 0.3 * form.length and hole.radius < 1.05 * form.outer:
                 hosts[number] = length

@@ -1,25 +1,13 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from manifold3d import CrossSection, Manifold
-from support.blocks import assembly, box, random_pose, rod
+from support.blocks import box, rod
 from support.hardware import coil, hexagon, m6_nut, m6_screw, plate, ring, threaded, torus
+from support.recognition import POSE, recognised, screwed
 
-from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
 from kumitate.model.product import Tool
-from kumitate.recognition.resolve import recognise
 from kumitate.recognition.vocabulary import role_hint
-
-POSE = random_pose(np.random.default_rng(5))
-
-
-def recognised(solids, names=None, **options):
-    """Askew, and with no name to go by unless one is given."""
-    model = assembly(solids, POSE, **options)
-    parts = tuple(replace(part, name=(names or {}).get(part.id, "")) for part in model.parts)
-    return recognise(Scene(replace(model, parts=parts)))
 
 
 def roles(found):
@@ -28,10 +16,6 @@ def roles(found):
 
 def links(found):
     return {(c.fastener, c.engaged): set(c.clamped) for c in found.connections}
-
-
-def screwed(drive="hex socket", hole=5.0):
-    return {"a": m6_screw(5, 16, drive), "cover": plate(0, 5, 6.6), "body": plate(-15, 0, hole)}
 
 
 @pytest.mark.parametrize(

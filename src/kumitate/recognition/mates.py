@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kumitate.geometry.surfaces import Surface
 from kumitate.mating.features import Found, found_on, outlined
-from kumitate.mating.screws import cross, length
 from kumitate.model.arrays import Floats, vector
 from kumitate.model.mates import Feature, Mate, MateKind
+from kumitate.recognition.fits import Cylinders
+from kumitate.recognition.hardware.revolved import Line
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene
@@ -23,14 +25,12 @@ MOST_PLANES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class _Placed:
-    """Some of a part's surfaces in the world. A cylinder's point is its middle."""
+class _Planes:
+    """A part's flat faces, in the world."""
 
     found: list[Found]
     points: Floats
     axes: Floats
-    radii: Floats
-    lengths: Floats
 
 
 class ContactMates:
@@ -41,7 +41,8 @@ class ContactMates:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self._surfaces: dict[tuple[int, str], _Placed] = {}
+        self._features: dict[int, dict[Surface | None, Found]] = {}
+        self._planes: dict[int, _Planes] = {}
         self._mates: dict[tuple[int, int], tuple[Mate, ...]] = {}
         self._directions = np.zeros((0, 3))
 
@@ -57,53 +58,41 @@ class ContactMates:
             )
         return self._mates[key]
 
-    def _placed(self, number: int, kind: str) -> _Placed:
-        if (number, kind) not in self._surfaces:
-            part = self.scene.assembly.parts[number]
-            found = (
-                [f for f in found_on(part.shape) if f.features[0].kind == kind]
-                if part.shape
-                else []
-            )
-            surfaces = [item.surface for item in found]
-            middles = [s.point + sum(s.span) / 2 * s.axis for s in surfaces]
-            self._surfaces[number, kind] = _Placed(
+    def _found(self, number: int) -> dict[Surface | None, Found]:
+        if number not in self._features:
+            shape = self.scene.assembly.parts[number].shape
+            self._features[number] = {f.surface: f for f in (found_on(shape) if shape else ())}
+        return self._features[number]
+
+    def _planes_of(self, number: int) -> _Planes:
+        if number not in self._planes:
+            pose = self.scene.assembly.parts[number].pose
+            found = [f for f in self._found(number).values() if f.surface.kind == "plane"]
+            self._planes[number] = _Planes(
                 found,
-                part.pose.place(np.reshape(middles, (-1, 3))),
-                part.pose.turn(np.reshape([s.axis for s in surfaces], (-1, 3))),
-                np.array([s.radius for s in surfaces]),
-                np.array([s.span[1] - s.span[0] for s in surfaces]),
+                pose.place(np.reshape([f.surface.point for f in found], (-1, 3))),
+                pose.turn(np.reshape([f.surface.axis for f in found], (-1, 3))),
             )
-        return self._surfaces[number, kind]
+        return self._planes[number]
 
     def _fits(self, outer: int, inner: int) -> list[Mate]:
-        holes, shafts = self._placed(outer, "hole"), self._placed(inner, "shaft")
-        if not (holes.found and shafts.found):
-            return []
+        """On each axis, the shaft and the hole with the least play."""
         tolerance = self.scene.tolerance
-        ratios = holes.radii[:, None] / shafts.radii
-        alike = (ratios > TIGHTEST) & (ratios < LOOSEST)
-        h, s = np.nonzero(alike & (np.abs(holes.axes @ shafts.axes.T) > SAME_DIRECTION))
-        arms = shafts.points[s] - holes.points[h]
-        along = (arms * holes.axes[h]).sum(axis=1)
-        aside = np.linalg.norm(cross(arms, holes.axes[h]), axis=1)
-        engaged = (holes.lengths[h] + shafts.lengths[s]) / 2 - np.abs(along)
-        play = np.abs(holes.radii[h] - shafts.radii[s])
-        good = np.flatnonzero(
-            (aside < 2 * tolerance) & (engaged > tolerance) & (play < 2 + tolerance)
-        )
-        chosen: list[int] = []
-        for row in good[np.lexsort((-engaged[good], play[good].round(2)))].tolist():
-            if not any(self._coaxial(holes, h[row], h[earlier]) for earlier in chosen):
-                chosen.append(row)
-        return [
-            self._fit(outer, inner, holes.found[h[row]], shafts.found[s[row]]) for row in chosen
-        ]
-
-    def _coaxial(self, holes: _Placed, one: int, other: int) -> bool:
-        aside = length(cross(holes.points[one] - holes.points[other], holes.axes[one]))
-        parallel = abs(holes.axes[one] @ holes.axes[other]) > SAME_DIRECTION
-        return bool(parallel and aside < 4 * self.scene.tolerance)
+        holes, shafts = Cylinders(self.scene, outer), Cylinders(self.scene, inner)
+        pose, fits = self.scene.assembly.parts[inner].pose, []
+        for line, shaft, hole in holes.fits(shafts, hollow=True, reach=2 * tolerance):
+            mouth, tip = (self._found(b.part).get(b.surface) for b in (hole, shaft))
+            engaged = (hole.length + shaft.length) / 2 - abs(shaft.middle)
+            play = abs(hole.radius - shaft.radius)
+            alike = TIGHTEST < hole.radius / shaft.radius < LOOSEST and play < 2 + tolerance
+            if mouth and tip and alike and engaged > tolerance:
+                parallel = abs(line.axis @ pose.turn(tip.surface.axis)) > SAME_DIRECTION
+                fits += [((round(play, 2), -engaged), line, mouth, tip)] * bool(parallel)
+        chosen: dict[Line, Mate] = {}
+        for _, line, mouth, tip in sorted(fits, key=lambda fit: fit[0]):
+            if not any(line.holds(earlier, 4 * tolerance) for earlier in chosen):
+                chosen[line] = self._fit(outer, inner, mouth, tip)
+        return list(chosen.values())
 
     def _fit(self, outer: int, inner: int, hole: Found, shaft: Found) -> Mate:
         """By the mouth and the tip that face each other, open ones if there are any."""
@@ -115,15 +104,15 @@ class ContactMates:
 
     def _againsts(self, base: int, part: int, with_outlines: bool) -> list[Mate]:
         contact = self.scene.contact(base, part)
-        below, above = self._placed(base, "plane"), self._placed(part, "plane")
+        below, above = self._planes_of(base), self._planes_of(part)
         if contact is None or not (below.found and above.found and len(contact.areas)):
             return []
         reach = 2 * self.scene.tolerance + contact.depth
         middles = contact.corners.mean(axis=1)
         rows = np.argsort(-contact.areas, kind="stable")
         rows = rows[contact.areas[rows] > 10 * self.scene.tolerance**2]
-        lower = _bearing(below, contact.normals[rows], middles[rows], reach)
-        upper = _bearing(above, -contact.normals[rows], middles[rows], reach)
+        lower = _planes_under(below, contact.normals[rows], middles[rows], reach)
+        upper = _planes_under(above, -contact.normals[rows], middles[rows], reach)
         pairs = dict.fromkeys(pair for pair in zip(lower, upper, strict=True) if min(pair) >= 0)
         mates = []
         for one, other in list(pairs)[:MOST_PLANES]:
@@ -167,7 +156,7 @@ class ContactMates:
         return axis
 
 
-def _bearing(planes: _Placed, normals: Floats, points: Floats, reach: float) -> list[int]:
+def _planes_under(planes: _Planes, normals: Floats, points: Floats, reach: float) -> list[int]:
     """For each patch of contact, the nearest plane that it lies in, or -1."""
     arms = points[:, None] - planes.points
     off = np.abs((arms * planes.axes).sum(axis=2))

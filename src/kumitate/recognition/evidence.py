@@ -1,0 +1,33 @@
+"""What counts for more when the user, a part's name and its shape each have a say."""
+
+from kumitate.model.assembly import Part
+from kumitate.model.product import Evidence, Role
+from kumitate.recognition.vocabulary import role_hint
+
+DECLARED = "the user declared it"
+
+
+def weigh(*, declared: str = "", geometry: str = "", name: str = "") -> Evidence:
+    """The strongest evidence for a finding. Each argument is a reason for it, if there is one."""
+    if declared:
+        return Evidence("declared", "certain", declared)
+    if geometry and name:
+        return Evidence("name-and-geometry", "high", f"{geometry}, and {name}")
+    if geometry:
+        return Evidence("geometry", "medium", geometry)
+    if name:
+        return Evidence("name", "low", name)
+    return Evidence("default", "low", "nothing points elsewhere")
+
+
+def name_reason(name: str, role: Role) -> str:
+    """Empty unless the name speaks for the role. Names do not tell a bolt from a screw."""
+    agrees = role_hint(name) == ("screw" if role == "bolt" else role)
+    return f'it is called "{name}"' if agrees else ""
+
+
+def role_of(part: Part, role: Role, geometry: str, name: str) -> tuple[Role, Evidence]:
+    """The declared role, or else the one that was found from this geometry and name."""
+    declared = DECLARED if part.declared.role else ""
+    evidence = weigh(declared=declared, geometry=geometry, name=name_reason(name, role))
+    return part.declared.role or role, evidence
