@@ -6,7 +6,7 @@ use_directory_urls: false  # so that the pages also open from disk
 theme:
   name: material
   font: false
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  features: [navigation.sections, navigation.footer]
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default}
     - {media: "(prefers-color-scheme: dark)", scheme: slate}
@@ -33,6 +33,7 @@ plugins:
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            show_labels: false
             show_if_no_docstring: true
             show_signature_annotations: true
             separate_signature: true
@@ -47,6 +48,7 @@ nav:
   - How-to:
       - how-to/exporting.md
       - how-to/correct-a-plan.md
+      - how-to/edit-with-a-schema.md
       - how-to/check-an-order.md
       - how-to/batch.md
       - how-to/export-a-mechanism.md
