@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support.guides import casket_plan, dialogue_of, stack_plan
 
-from kumitate.guide.server.bench import Pieces
+from kumitate.guide.server.bench import Subassemblies
 from kumitate.guide.server.progress import Progress, progress_file, progress_text, read_progress
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.plan import Move, Step
@@ -40,7 +40,7 @@ def test_a_part_that_came_off_is_not_asked_for_and_goes_back_last(dialogue):
     dialogue.came_off("screw-3")
     assert off(dialogue) == ["screw-3"]
     assert ahead(dialogue) == ["lid", "pad", "screw-1", "screw-2", "screw-4"]
-    assert [len(task.steps) for task in dialogue.job()][:2] == [1, 3]
+    assert [len(said.steps) for _, said in dialogue.manuals()[0].instructions()][:2] == [1, 3]
     dialogue.undo()
     assert (off(dialogue), len(ahead(dialogue))) == ([], 6)
 
@@ -84,7 +84,7 @@ def test_a_new_target_is_reached_from_what_is_off_or_else_afresh(dialogue):
     assert (len(off(dialogue)), ahead(dialogue)) == (6, ["core"])
     dialogue.aim([], afresh=True)
     assert off(dialogue) == []
-    assert Pieces(dialogue.parts, dialogue.progress.steps).groups() == []
+    assert Subassemblies(dialogue.parts, dialogue.progress.steps).groups() == []
 
 
 def test_a_screw_is_lined_up_before_it_is_seated(dialogue):
@@ -112,7 +112,8 @@ def test_progress_comes_back_from_its_file(dialogue, tmp_path):
 def test_progress_saved_by_version_1_still_opens():
     dialogue = dialogue_of(casket_plan(), read_progress(STORED, casket_plan().assembly))
     assert (dialogue.progress.targets, off(dialogue)) == (("pad",), ["screw-3"])
-    assert [task.action for task in dialogue.job()] == ["unscrew", "unscrew", "lift", "lift"]
+    verbs = [said.sentence.split()[0] for _, said in dialogue.manuals()[0].instructions()]
+    assert verbs == ["Unscrew", "Unscrew", "Lift", "Lift"]
 
 
 @pytest.mark.parametrize(

@@ -13,11 +13,11 @@ import uvicorn
 from PIL import Image
 from playwright.sync_api import expect
 from support.blocks import assembly, box
-from support.guides import HOSTILE, casket_plan, drill_plan, hostile_plan
+from support.guides import HOSTILE, casket_plan, drill_plan, hostile_plan, instructions
 from support.paper import EXAMPLE_1, drawing
 
 import kumitate
-from kumitate.api.guiding import guide_application, guide_html, guide_instructions
+from kumitate.api.guiding import guide_application, guide_html
 from kumitate.api.planning import planner_of
 from kumitate.guide.server.app import listening
 
@@ -101,7 +101,7 @@ def aim_at(page, name):
 def test_arrow_keys_step_through_the_drill_with_every_part_in_view(page, offline):
     offline(drill_plan())
     expect(page.locator(".list")).to_contain_text("3 mm hex key")
-    said = guide_instructions(drill_plan())
+    said = instructions(drill_plan())
     for instruction in said:
         page.keyboard.press("ArrowRight")
         says(page, instruction.sentence)
@@ -204,7 +204,7 @@ def test_names_stay_text_on_the_screen_and_on_paper(page, offline, tmp_path):
     click(page, "Print")
     expect(page.get_by_role("button", name="Print or save")).to_be_enabled()
     assert page.locator("b", has_text="*x*").count() == 0
-    said = guide_instructions(plan)
+    said = instructions(plan)
     assert page.locator(".plates img[src^='data:']").count() == len(said)
     page.pdf(path=tmp_path / "guide.pdf")
     if not shutil.which("pdftotext") and not os.environ.get("CI"):

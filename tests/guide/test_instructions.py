@@ -3,11 +3,11 @@ from dataclasses import replace
 from string import Formatter
 
 import pytest
-from support.guides import HOSTILE, casket_plan, hostile_plan, stack_plan
+from support.guides import HOSTILE, casket_plan, hostile_plan, instructions, stack_plan
 
-from kumitate.api.guiding import guide_instructions, guide_markdown
-from kumitate.guide.text.instructions import design_warnings, instructions
+from kumitate.api.guiding import manual_of
 from kumitate.guide.text.language import language_of
+from kumitate.guide.text.markdown import markdown
 from kumitate.model.assembly import Rules
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
@@ -26,40 +26,41 @@ def with_first_step(plan, **fields):
 
 
 def test_four_screws_are_one_instruction_with_count_size_and_tool():
-    first = guide_instructions(casket_plan())[0]
+    first = instructions(casket_plan())[0]
     assert first.sentence == "Unscrew the four M6 × 14 screws from the lid with a 5 mm hex key."
-    assert first.steps == (1, 2, 3, 4)
+    assert first.steps == first.parts
     assert sorted(first.parts) == ["screw-1", "screw-2", "screw-3", "screw-4"]
-    japanese = guide_instructions(casket_plan(), language="ja")[0]
+    japanese = instructions(casket_plan(), language="ja")[0]
     assert japanese.sentence == "M6 × 14のねじ4本を5 mmの六角レンチで緩め、「lid」から外します。"
 
 
 def test_contacts_tell_off_from_out_of():
-    said = [instruction.sentence for instruction in guide_instructions(casket_plan())]
+    said = [instruction.sentence for instruction in instructions(casket_plan())]
     assert said[1] == "Lift the lid off the body."
     assert said[-1] == "Lift the core out of the body."
 
 
 def test_assembly_is_every_step_once_in_reverse():
     plan = casket_plan()
-    said = guide_instructions(plan, assembling=True)
-    assert [step for each in said for step in each.steps] == list(range(len(plan.steps), 0, -1))
+    said = instructions(plan, assembling=True)
+    assert [step for each in said for step in each.steps] == [s.id for s in plan.steps[::-1]]
     assert said[0].preparation == "Start with the body."
-    assert said[-1].details[0].startswith("Turn clockwise")
+    assert said[-1].notes[0].startswith("Turn clockwise")
 
 
 def test_like_steps_merge_only_while_they_follow_one_another():
     plan = stack_plan(["shim", "shim", "cover", "shim", "base"])
-    assert [each.steps for each in instructions(plan)] == [(1, 2), (3,), (4,)]
+    assert [each.steps for each in instructions(plan)] == [("p0", "p1"), ("p2",), ("p3",)]
 
 
 def test_a_subassembly_is_built_first_under_its_own_heading():
     plan = stack_plan(["knob", "lid", "base"], [(2, 2, 2), (9, 9, 3), (9, 9, 9)])
     group = Step(("p0", "p1"), ("p2",), (Move(("p0", "p1"), UP),))
     plan = replace(plan, steps=(group, replace(plan.steps[0], rest=("p1",))))
-    assert [each.heading for each in instructions(plan)] == ["", "Take apart the lid group"]
+    manual = manual_of(plan)
+    assert [each.heading for each in manual.disassembly] == ["", "Take apart the lid group"]
     built = instructions(plan, assembling=True)
-    assert [each.heading for each in built] == ["Build the lid group", "Main assembly"]
+    assert [each.heading for each in manual.assembly] == ["Build the lid group", "Main assembly"]
     assert [each.preparation for each in built] == ["Start with the lid.", "Start with the base."]
 
 
@@ -153,7 +154,7 @@ def test_tools_get_their_article():
 def test_a_left_handed_thread_comes_off_clockwise():
     moves = Move(("p0",), UP, Turn((0, 0, 0), UP, -1080)), Move(("p0",), UP)
     (only,) = instructions(with_first_step(stack_plan(["cap", "base"]), moves=moves))
-    assert only.details[:2] == (
+    assert only.notes[:2] == (
         "Turn clockwise, about 3 times round.",
         "The thread is left-handed.",
     )
@@ -181,7 +182,7 @@ def test_a_screw_in_its_tapped_hole_is_no_design_warning():
         overlaps=(Overlap(("p0", "p2"), 0.5, UP), Overlap(("p1", "p2"), 0.3, UP)),
         locked=(Locked(("p1", "p2"), False, ""),),
     )
-    assert design_warnings(plan) == [
+    assert [warning.text for warning in manual_of(plan).warnings] == [
         "No way was found to separate the lid and the base. There may be one.",
         "The lid and the base overlap by 0.3 mm as drawn.",
     ]
@@ -201,7 +202,7 @@ def test_an_unknown_language_lists_the_choices():
 
 
 def test_markdown_has_both_orders_and_keeps_names_as_text():
-    text = guide_markdown(hostile_plan())
+    text = markdown(manual_of(hostile_plan()))
     assert re.findall(r"^## (.*)", text, re.M) == ["Parts", "Tools", "Disassembly", "Assembly"]
     assert "| M6 × 14 screw | 20 × 10 × 10 mm | 4 |" in text
     assert not re.search(r"(?<!\\)[<\[]", text)

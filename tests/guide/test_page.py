@@ -7,9 +7,7 @@ import numpy as np
 from support.guides import HOSTILE, casket_plan, hostile_plan, stack_plan
 
 from kumitate.api.guiding import guide_html
-from kumitate.guide.pages.guide_data import Book
 from kumitate.guide.pages.page import page
-from kumitate.guide.tasks import Tasks
 from kumitate.model.reports import Operation
 
 
@@ -43,7 +41,7 @@ def test_repeated_parts_share_one_mesh_and_the_data_grows_in_step_with_the_parts
     sizes = []
     for count in (100, 400):
         plan = stack_plan([f"block {n}" for n in range(count)])
-        data = embedded(page("guide", plan.assembly, Book(Tasks(plan)).whole((), ())), "data")
+        data = embedded(guide_html(plan, (), ()), "data")
         assert len(json.loads(data)["model"]["shapes"]) == 1
         sizes.append(len(data))
     assert sizes[1] < 4.5 * sizes[0]
@@ -65,9 +63,9 @@ def test_the_net_merges_like_steps_and_keeps_and_apart_from_or():
         Operation(("p3",), up, 3, ((1,), (2, 4))),
         Operation(("p2",), (0.0, 0.0, -1.0), None, ()),
     ]
-    assert Book(Tasks(plan)).whole((), net)["net"] == [
+    assert json.loads(embedded(guide_html(plan, (), net), "data"))["data"]["net"] == [
         {"stop": 0, "other": False, "after": []},
-        {"stop": 1, "other": False, "after": [(0,)]},
-        {"stop": 2, "other": False, "after": [(0,), (1, 3)]},
+        {"stop": 1, "other": False, "after": [[0]]},
+        {"stop": 2, "other": False, "after": [[0], [1, 3]]},
         {"stop": 1, "other": True, "after": []},
     ]

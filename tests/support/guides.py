@@ -8,6 +8,7 @@ from support.blocks import box, mesh_of
 from support.products import casket
 
 import kumitate
+from kumitate.api.guiding import manual_of
 from kumitate.api.planning import planner_of, planning_of
 from kumitate.guide.server.dialogue import Dialogue
 from kumitate.model.assembly import Assembly, Part
@@ -31,6 +32,10 @@ def casket_plan():
 
 def dialogue_of(plan, progress=None):
     return Dialogue(planning_of(planner_of(plan)), plan, progress)
+
+
+def instructions(plan, *, assembling=False, language="en"):
+    return [said for _, said in manual_of(plan, language).instructions(assembling)]
 
 
 def hostile_plan():

@@ -3,39 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kumitate.api.planning import planner_of, planning_of
 from kumitate.formats.common.atomic import write_files
-from kumitate.guide.pages.guide_data import Book
-from kumitate.guide.pages.page import page
-from kumitate.guide.tasks import Tasks
-from kumitate.guide.text.instructions import Instruction, instructions
-from kumitate.guide.text.markdown import markdown
+from kumitate.guide.compose import Composer, compose
+from kumitate.guide.pages.guide_page import guide_page
+from kumitate.model.manual import Manual
 from kumitate.model.plan import Plan
 from kumitate.model.reports import Operation
+from kumitate.recognition.resolve import described
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp
 
-    from kumitate.geometry.scene import Scene
+
+def recognised(plan: Plan) -> Plan:
+    """With a product that names just the parts that are there.
+
+    A plan that was read from a file, or made or changed by hand, keeps its own hardware and
+    connections, and gets the rest from its geometry.
+    """
+    product, assembly = plan.product, plan.assembly
+    held = product.assembly.name, product.assembly.parts, product.hardware, product.connections
+    if len(product.names) == len(assembly.parts) and held == (
+        assembly.name,
+        assembly.parts,
+        plan.hardware,
+        plan.connections,
+    ):
+        return plan
+    own = replace(product, assembly=assembly, hardware=plan.hardware, connections=plan.connections)
+    return replace(plan, product=described(own, planning_of(planner_of(plan)).scene))
 
 
-def guide_instructions(
-    plan: Plan, *, assembling: bool = False, language: str = "en"
-) -> list[Instruction]:
-    return instructions(plan, assembling=assembling, language=language, scene=_scene(plan))
-
-
-def guide_markdown(plan: Plan, language: str = "en") -> str:
-    return markdown(plan, language, _scene(plan))
+def manual_of(plan: Plan, language: str = "en") -> Manual:
+    return compose(recognised(plan), language)
 
 
 def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> str:
-    """One offline page. A part with no route is reached by the plan's steps on its piece."""
-    data = Book(Tasks(plan, _scene(plan))).whole(routes, net)
-    return page("guide", plan.assembly, {**data, "served": False})
+    """One offline page. A part with no route is reached by the plan's steps on its subassembly."""
+    return guide_page(Composer(recognised(plan)), routes, net)
 
 
 def guide_application(
@@ -50,11 +60,7 @@ def guide_application(
     if restart and file.exists():
         file.replace(file.with_suffix(".old.json"))
     saved = read_progress(file, plan.assembly) if file.exists() else None
-    dialogue = Dialogue(planning_of(planner), plan, saved, time_limit)
+    dialogue = Dialogue(planning_of(planner), recognised(plan), saved, time_limit)
     consultant = Consultant(dialogue, lambda now: write_files({file: progress_text(now)}))
-    data = Book(dialogue.tasks).whole((), planner.net(plan))
-    return application(page("guide", plan.assembly, {**data, "served": True}), consultant), file
-
-
-def _scene(plan: Plan) -> Scene:
-    return planning_of(planner_of(plan)).scene
+    html = guide_page(dialogue.composer, (), planner.net(plan), served=True)
+    return application(html, consultant), file

@@ -1,4 +1,8 @@
-"""Writing a plan with all that belongs to it, and reading it back."""
+"""Writing a plan with all that belongs to it, and reading it back.
+
+This ends the way from file to guide: `load` reads an Assembly, `recognise` makes it a Product,
+the planner makes a Plan, and `plan_files` here has `compose` make the Manual and lays it out.
+"""
 
 from __future__ import annotations
 
@@ -51,17 +55,15 @@ def plan_files(
     plan: Plan, language: str, times: Path | None, all_plans: bool
 ) -> dict[str, bytes | str]:
     """By file name, plan.json first."""
-    from kumitate.api.guiding import guide_html, guide_markdown
+    from kumitate.api.guiding import guide_html, recognised
     from kumitate.formats.mesh.glb import glb_bytes
     from kumitate.formats.results.net_files import net_files
     from kumitate.formats.results.plan_json import GEOMETRY, plan_text
     from kumitate.formats.results.service_report import read_times, service_files
-    from kumitate.planning.selective.service import (
-        TIMES,
-        bill_of_materials,
-        service_of,
-        services_by_net,
-    )
+    from kumitate.guide.compose import compose
+    from kumitate.guide.text.markdown import markdown
+    from kumitate.planning.selective.service import TIMES, service_of, services_by_net
+    from kumitate.recognition.repeats import bill_of_materials
 
     planner, table = planner_of(plan), read_times(times) if times else TIMES
     net = planner.net(plan)
@@ -70,13 +72,14 @@ def plan_files(
         services = [service_of(route, table) for route in routes]
     else:
         routes, services = [], services_by_net(plan, net, table)
+    plan = recognised(plan)
     contents: dict[str, bytes | str] = {
         "plan.json": plan_text(plan),
         GEOMETRY: glb_bytes(plan.assembly),
         "guide.html": guide_html(plan, routes, net),
-        "instructions.md": guide_markdown(plan, language),
+        "instructions.md": markdown(compose(plan, language)),
         **net_files(plan, net),
-        **service_files(plan, services, bill_of_materials(plan), table),
+        **service_files(plan, services, bill_of_materials(plan.product), table),
     }
     if plan.assembly.planar and all(
         part.shape and part.shape.outline for part in plan.assembly.parts

@@ -119,19 +119,17 @@ def run(
 
 
 def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
-    from kumitate.api.guiding import guide_instructions
-    from kumitate.guide.text.instructions import design_warnings
+    from kumitate.api.guiding import manual_of
 
     parts = _count(len(plan.assembly.parts), "part")
     yield f"{plan.assembly.name}: {parts}, tolerance {plan.tolerance:g} mm\n"
-    said = guide_instructions(plan, assembling=assembling, language=language)
+    manual = manual_of(plan, language)
+    said = list(manual.instructions(assembling))
     width = len(str(len(said))) + 1
-    for number, instruction in enumerate(said, 1):
-        if instruction.heading:
-            yield "\n" * (number > 1) + instruction.heading
-        yield f"{number:{width}}. " + " ".join(
-            filter(None, (instruction.preparation, instruction.sentence))
-        )
+    for number, (heading, instruction) in enumerate(said, 1):
+        if heading:
+            yield "\n" * (number > 1) + heading
+        yield f"{number:{width}}. {instruction.text}"
         yield from (f"{'':{width}}  ! {caution}" for caution in instruction.cautions)
     if said:
         yield ""
@@ -141,7 +139,7 @@ def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
             f"{part} by {', '.join(others)}" for part, others in group.blockers.items() if others
         ]
         yield from (f"  blocked: {stop}" for stop in stops[:MOST_WARNINGS])
-    overlaps = design_warnings(plan, language)[len(plan.locked) :]
+    overlaps = [warning.text for warning in manual.warnings if warning.point]
     yield from (f"Overlap: {warning}" for warning in overlaps[:MOST_WARNINGS])
     if len(overlaps) > MOST_WARNINGS:
         yield f"... and {len(overlaps) - MOST_WARNINGS} more overlaps, listed in plan.json."

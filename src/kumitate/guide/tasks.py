@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from kumitate.guide.hosts import SHANKED, Hosts
 from kumitate.guide.text.names import Names
 from kumitate.guide.text.orientation import Orientation, dot, lying, normalised, resting
-from kumitate.model.plan import Plan, Step
+from kumitate.model.plan import Action, Plan, Step
+from kumitate.model.product import SHANKED, Connection
 
-if TYPE_CHECKING:
-    from kumitate.geometry.scene import Scene
-
-Action: TypeAlias = Literal[
-    "unscrew", "twist", "stretch", "force", "wiggle", "drive", "lift", "slide", "pull"
-]
+Verb: TypeAlias = Action | Literal["drive", "lift", "pull"]
 
 
 @dataclass(frozen=True)
@@ -26,14 +20,14 @@ class Task:
     """Like steps, done one after another on one subassembly.
 
     `steps` have lost their `rest`, but for its first part: it is long, and follows from the steps
-    before. `bench` lists the subassembly, unless it is the main one. `hosts` are what they come
+    before. `subassembly` is empty for the main one. `hosts` are what they come
     off, or out of if `inside`. `last` lists what stays, if nothing more is taken from it.
     """
 
     steps: tuple[Step, ...]
-    action: Action
-    bearings: Orientation
-    bench: tuple[str, ...] = ()
+    verb: Verb
+    orientation: Orientation
+    subassembly: tuple[str, ...] = ()
     hosts: tuple[str, ...] = ()
     inside: bool = False
     last: tuple[str, ...] = ()
@@ -46,10 +40,12 @@ class Task:
 class Tasks:
     """Merges the steps of a plan, or of any route through the same parts."""
 
-    def __init__(self, plan: Plan, scene: Scene | None = None) -> None:
-        self.plan, self.names = plan, Names(plan)
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.product, self.names = plan, plan.product, Names(plan.product)
         self.resting = resting(plan)
-        self.hosts = Hosts(plan, self.names, scene)
+        self.connections: dict[str, list[Connection]] = defaultdict(list)
+        for connection in self.product.connections:
+            self.connections[connection.fastener].append(connection)
 
     def of(self, steps: Sequence[Step], pauses: Container[int] = ()) -> list[Task]:
         """A task also ends after each number of steps in `pauses`, whatever comes next."""
@@ -63,7 +59,7 @@ class Tasks:
             members = () if bench is None else steps[bench].remove
             task = self._task(step, members, bench, set_aside)
             likeness = (bench, self._likeness(task))
-            if likeness != previous or task.action == "wiggle" or number in pauses:
+            if likeness != previous or task.verb == "manoeuvre" or number in pauses:
                 runs.append([])
             runs[-1].append(task)
             previous, ends[bench] = likeness, (len(runs) - 1, step.rest)
@@ -72,8 +68,8 @@ class Tasks:
 
     def _likeness(self, task: Task) -> object:
         step = task.steps[0]
-        kinds = Counter(self.names.of[part] for part in step.remove)
-        return kinds, task.action, step.tool, task.bearings
+        kinds = sorted(self.names.kind[part] for part in step.remove)
+        return kinds, task.verb, step.tool, task.orientation
 
     def _merged(self, run: list[Task], last: tuple[str, ...]) -> Task:
         first = run[0]
@@ -82,34 +78,36 @@ class Tasks:
         alike = agreed and len(self.names.kinds(hosts)) == 1
         steps = tuple(task.steps[0] for task in run)
         return Task(
-            steps, first.action, first.bearings, first.bench, hosts * alike, first.inside, last
+            steps,
+            first.verb,
+            first.orientation,
+            first.subassembly,
+            hosts * alike,
+            first.inside,
+            last,
         )
 
     def _task(
         self, step: Step, members: tuple[str, ...], bench: int | None, set_aside: Mapping[str, int]
     ) -> Task:
-        bearings = lying(step.up) if step.up else self.resting
+        orientation = lying(step.up) if step.up else self.resting
         hosts = (
-            entry
-            for entry in self.hosts.of(self.names.largest(step.remove))
-            if set_aside.get(entry[0]) == bench
+            (host.part, host.inside)
+            for host in self.product.hosts[self.names.largest(step.remove)]
+            if set_aside.get(host.part) == bench and host.part in self.plan.assembly.by_id
         )
         host, inside = next(hosts, (step.rest[0] if len(step.rest) == 1 else "", False))
-        steps, action = (replace(step, rest=step.rest[:1]),), self._action(step, bearings)
+        steps, verb = (replace(step, rest=step.rest[:1]),), self._verb(step, orientation)
         return Task(
-            steps, action, bearings, members, (host,) if host else (), inside or action == "pull"
+            steps, verb, orientation, members, (host,) if host else (), inside or verb == "pull"
         )
 
-    def _action(self, step: Step, bearings: Orientation) -> Action:
-        first, waived = step.moves[0], {waiver.kind for waiver in step.waivers}
-        role = self.names.role(step.remove[0]) if len(step.remove) == 1 else "part"
-        if len(step.moves) > 2 or (len(step.moves) == 2 and first.rotate is None):
-            return "wiggle"
-        if first.rotate:
-            return "unscrew" if math.hypot(*first.translate) > 0 else "twist"
-        if waived & {"forced", "flexible"}:
-            return "force" if "forced" in waived else "stretch"
+    def _verb(self, step: Step, orientation: Orientation) -> Verb:
+        """A plain slide is said by what moves, and which way."""
+        if step.action != "slide":
+            return step.action
+        role = self.product.role(step.remove[0]) if len(step.remove) == 1 else "part"
         if role in SHANKED:
             return "drive" if role == "pin" else "pull"
-        upward = dot(normalised(first.translate), bearings.up) > 0.9
+        upward = dot(normalised(step.moves[0].translate), orientation.up) > 0.9
         return "lift" if upward and not self.plan.assembly.planar else "slide"

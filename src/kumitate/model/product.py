@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Literal, TypeAlias
+
+import numpy as np
 
 from kumitate.model.arrays import Vector, vector
 from kumitate.model.pose import Pose
@@ -21,6 +24,7 @@ ToolKind: TypeAlias = Literal[
     "hex-key", "torx", "phillips", "flat", "screwdriver", "spanner", "pliers", "punch", "other"
 ]
 ConnectionKind: TypeAlias = Literal["screwed", "bolted", "heat-set", "pinned", "retained"]
+SHANKED = frozenset({"screw", "bolt", "stud", "pin", "insert"})
 
 
 @dataclass(frozen=True)
@@ -122,12 +126,39 @@ class Unit:
     evidence: Evidence | None = None
 
 
+@dataclass(frozen=True)
+class Name:
+    """What a person would call a part, in no language yet. Parts with equal names are alike.
+
+    `own` is the file's text, tidied, which `speaks` if it tells a reader what the part is.
+    `noun` is a role, or the form "long" or "flat", to say with it or for it. `variant` (such as
+    "small" or "countersunk") and `note` set it apart from its namesakes.
+    """
+
+    own: str = ""
+    noun: str = "part"
+    size: str = ""
+    length: float | None = None
+    variant: str = ""
+    note: str = ""
+    speaks: bool = True
+
+
+@dataclass(frozen=True)
+class Host:
+    """A part that another sits on, or `inside`."""
+
+    part: str
+    inside: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Product:
     """Parts go by id. A thread's axis is the way that its fastener comes off.
 
     `repeats` gives for each part the first that has its shape, and `twins` are the same solid
-    drawn twice in one place.
+    drawn twice in one place. `groups` has the names of the CAD tree's subassemblies, and `hosts`
+    come likeliest first.
     """
 
     assembly: Assembly
@@ -138,9 +169,24 @@ class Product:
     twins: tuple[tuple[str, str], ...] = ()
     up: Vector = (0.0, 0.0, 1.0)
     up_evidence: Evidence | None = None
+    names: Mapping[str, Name] = field(default_factory=dict)
+    groups: Mapping[frozenset[str], str] = field(default_factory=dict)
+    hosts: Mapping[str, tuple[Host, ...]] = field(default_factory=dict)
+
+    def role(self, part: str) -> Role:
+        return self.hardware[part].role if part in self.hardware else "part"
+
+    @cached_property
+    def sides(self) -> Mapping[str, tuple[float, ...]]:
+        """Of each part's box in its own frame, longest first."""
+        sides = {
+            shape: tuple(sorted(np.ptp(shape.mesh.bounds, axis=0).tolist(), reverse=True))
+            for shape in {part.shape for part in self.assembly.parts if part.shape}
+        }
+        return {p.id: sides[p.shape] if p.shape else (0.0, 0.0, 0.0) for p in self.assembly.parts}
 
     def without(self, removed: Collection[str]) -> Product:
-        """What is left once these parts are off."""
+        """What is left once these parts are off. Names and hosts stay those of the whole."""
         gone = set(removed)
         parts = tuple(part for part in self.assembly.parts if part.id not in gone)
         return replace(

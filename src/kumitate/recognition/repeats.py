@@ -1,10 +1,13 @@
 """Parts that have the same shape."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
 
 from kumitate.geometry.scene import Scene
+from kumitate.model.product import Product
+from kumitate.model.reports import Item
 
 
 def find_repeats(scene: Scene) -> dict[str, str]:
@@ -28,3 +31,13 @@ def find_twins(scene: Scene, repeats: Mapping[str, str]) -> tuple[tuple[str, str
         and not contact.depth
         and np.abs(scene.bounds[one] - scene.bounds[other]).max() < scene.tolerance
     )
+
+
+def bill_of_materials(product: Product) -> list[Item]:
+    lines: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
+    for part in product.assembly.parts:
+        hardware = product.hardware.get(part.id)
+        volume = f"{part.shape.mesh.volume:.3g}" if part.shape else ""
+        size = hardware.size if hardware else ""
+        lines[part.name, product.role(part.id), size, volume].append(part.id)
+    return [Item(name, tuple(ids), role, size) for (name, role, size, _), ids in lines.items()]

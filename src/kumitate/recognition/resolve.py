@@ -1,11 +1,15 @@
 """Recognises a product in an assembly's geometry, after Yamada, Abe and Tsuji."""
 
+from dataclasses import replace
+
 from kumitate.geometry.scene import Scene
 from kumitate.model.product import Product, Unit
 from kumitate.recognition.connections import apply_declared_connections, find_couplings
 from kumitate.recognition.findings import Findings
 from kumitate.recognition.hardware.retainers import find_elastic, find_inserts_and_pins
 from kumitate.recognition.hardware.screws import find_screws
+from kumitate.recognition.hosts import find_hosts
+from kumitate.recognition.names import find_groups, find_names
 from kumitate.recognition.orientation import find_up
 from kumitate.recognition.repeats import find_repeats, find_twins
 from kumitate.recognition.units import find_units
@@ -25,7 +29,7 @@ def recognise(scene: Scene) -> Product:
     found.apply_declarations()
     hardware = {scene.ids[number]: found.hardware[number] for number in sorted(found.hardware)}
     repeats = find_repeats(scene)
-    return Product(
+    product = Product(
         scene.assembly,
         hardware,
         tuple(found.connections.values()),
@@ -34,3 +38,10 @@ def recognise(scene: Scene) -> Product:
         find_twins(scene, repeats),
         *find_up(scene, hardware),
     )
+    return described(product, scene)
+
+
+def described(product: Product, scene: Scene) -> Product:
+    """With the names and hosts that follow from its hardware. The scene may hold more parts."""
+    names, hosts = find_names(product), find_hosts(product, scene)
+    return replace(product, names=names, groups=find_groups(product.assembly), hosts=hosts)

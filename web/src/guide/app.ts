@@ -59,7 +59,7 @@ export class App {
     if (!stop) return;
     const { remove } = stop.steps[0];
     const name = remove.length === 1 ? session.label(remove[0]) : t("partCount", remove.length);
-    const size = remove.length === 1 && h("small", {}, session.book.sizes[remove[0]]);
+    const size = remove.length === 1 && h("small", {}, session.manual.sizes[remove[0]]);
     const times = stop.steps.length > 1 && h("b.times", {}, `×${stop.steps.length}`);
     fill(this.inset, times, stage.portraits.of(remove, 132, stop), h("figcaption", {}, name, size));
   }
@@ -148,7 +148,7 @@ export class App {
         "div",
         {},
         h("strong", {}, session.label(part)),
-        h("small", {}, session.book.sizes[part], steps),
+        h("small", {}, session.manual.sizes[part], steps),
       ),
       h(
         "button.quiet",

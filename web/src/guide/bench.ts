@@ -1,7 +1,7 @@
 /** Which parts are together after some steps, and where they lie. */
 
 import { Matrix4, Vector3 } from "three";
-import type { Move, Step, Stop } from "./book";
+import type { Move, Step, Stop } from "./manual";
 
 /** The displacement after a share of a move. */
 export function motionOf({ translate, rotate }: Move, share = 1): Matrix4 {
@@ -23,31 +23,31 @@ export function wayOf(step: Step): Vector3 {
 export class Bench {
   /** The displacements of parts that a puzzle's moves have left out of their drawn places. */
   readonly offsets = new Map<number, Matrix4>();
-  private readonly pieces: Int32Array;
+  private readonly subassemblies: Int32Array;
   private splits = 0;
 
   constructor(parts: number, stops: Stop[] = []) {
-    this.pieces = new Int32Array(parts);
+    this.subassemblies = new Int32Array(parts);
     for (const stop of stops) for (const step of stop.steps) this.split(step);
   }
 
-  /** The piece that a part is in. */
+  /** The subassembly that a part is in. */
   holding(part: number): number[] {
     const found: number[] = [];
-    for (let other = 0; other < this.pieces.length; other++) {
-      if (this.pieces[other] === this.pieces[part]) found.push(other);
+    for (let other = 0; other < this.subassemblies.length; other++) {
+      if (this.subassemblies[other] === this.subassemblies[part]) found.push(other);
     }
     return found;
   }
 
   together(one: number, other: number): boolean {
-    return this.pieces[one] === this.pieces[other];
+    return this.subassemblies[one] === this.subassemblies[other];
   }
 
   /** Afterwards each half is put back rigidly, so that its first part is where it was drawn. */
   split(step: Step): void {
     this.splits++;
-    for (const part of step.remove) this.pieces[part] = this.splits;
+    for (const part of step.remove) this.subassemblies[part] = this.splits;
     if (!this.offsets.size && step.moves.every((move) => !move.parts)) return;
     for (const move of step.moves) {
       for (const part of move.parts ?? step.remove) this.carry(part, motionOf(move));
@@ -60,7 +60,7 @@ export class Bench {
 
   /** Undoes the last split, as far as which parts are together. */
   join(step: Step): void {
-    for (const part of step.remove) this.pieces[part] = this.pieces[step.anchor];
+    for (const part of step.remove) this.subassemblies[part] = this.subassemblies[step.anchor];
   }
 
   private carry(part: number, motion: Matrix4): void {

@@ -1,8 +1,8 @@
 /** The top of the panel: the opening page, an instruction, or the end of the job. */
 
 import { type Child, fill, h } from "../viewer/dom";
-import { type Sense, type Stop, type Tool, toolsOf } from "./book";
 import { icon } from "./icons";
+import { type Sense, type Stop, type Tool, toolsOf } from "./manual";
 import type { Session } from "./session";
 import { said, t } from "./words";
 

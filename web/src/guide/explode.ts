@@ -4,7 +4,7 @@ import { Box3, type Matrix4, Quaternion, Vector3 } from "three";
 import type { Parts } from "../viewer/parts";
 import { cameraFromWorld } from "../viewer/view";
 import { Bench, wayOf } from "./bench";
-import type { Job } from "./book";
+import type { Job } from "./manual";
 
 /** Each part's shift. Parts are added in the order of assembly, so groups open out first. */
 export function explosion(parts: Parts, job: Job): Vector3[] {

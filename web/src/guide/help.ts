@@ -1,9 +1,9 @@
 /** "Done?" "No": the consultant's questions, all answered by a click. */
 
 import { type Child, fill, h } from "../viewer/dom";
-import type { Stop } from "./book";
 import { toolChip } from "./card";
 import { icon } from "./icons";
+import type { Stop } from "./manual";
 import type { Report } from "./planner";
 import type { Session } from "./session";
 import type { Stage } from "./stage";
@@ -49,7 +49,7 @@ export class Help {
   private find(stop: Stop): void {
     const groups = stop.steps.map((step) => step.remove);
     this.stage.pointOut(groups, true);
-    this.page("find", h("p", {}, t("found", this.session.book.sizes[stop.lead])));
+    this.page("find", h("p", {}, t("found", this.session.manual.sizes[stop.lead])));
   }
 
   private tool({ tool }: Stop): void {

@@ -1,9 +1,9 @@
 /** The lists under the instruction: what to gather, the steps, and the design warnings. */
 
 import { type Child, h } from "../viewer/dom";
-import { toolsOf } from "./book";
 import { toolChip } from "./card";
 import { icon } from "./icons";
+import { toolsOf } from "./manual";
 import type { Session } from "./session";
 import type { Stage } from "./stage";
 import { said, t } from "./words";
@@ -31,7 +31,7 @@ export function gatherList(
   const tiles = gathered(session).map((kind) =>
     h(
       "button.tile",
-      { onclick: () => choose(kind[0]), title: session.book.sizes[kind[0]] },
+      { onclick: () => choose(kind[0]), title: session.manual.sizes[kind[0]] },
       kind.length > 1 && h("b.times", {}, `×${kind.length}`),
       stage.portraits.of([kind[0]], 72),
       h("span", {}, session.label(kind[0])),
@@ -80,17 +80,17 @@ export function stepList(session: Session): Child[] {
   ];
 }
 
-export function warningList({ book }: Session, stage: Stage): Child[] {
-  const rows = book.warnings.map((warning, place) => {
+export function warningList({ manual }: Session, stage: Stage): Child[] {
+  const rows = manual.warnings.map((warning, place) => {
     const kind = t(warning.locked ? "locked" : "overlap");
     const places = warning.groups.length > 1 ? ` · ${t("places", warning.groups.length)}` : "";
     return h(
       "button.row.warning",
       { onclick: () => stage.showWarning(warning, place + 1) },
       h("b.pin", {}, String(place + 1)),
-      h("span", {}, h("strong", {}, kind + places), said(book.texts[warning.text])),
+      h("span", {}, h("strong", {}, kind + places), said(manual.texts[warning.text])),
     );
   });
-  const notices = book.notices.map((notice) => h("p.soft", { lang: "en" }, notice));
+  const notices = manual.notices.map((notice) => h("p.soft", { lang: "en" }, notice));
   return [!rows.length && h("p.soft", {}, t("noWarnings")), ...rows, ...notices];
 }

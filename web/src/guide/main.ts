@@ -4,12 +4,12 @@ import "./paper.css";
 import { h } from "../viewer/dom";
 import { readPage } from "../viewer/model";
 import { App } from "./app";
-import type { Book } from "./book";
+import type { Manual } from "./manual";
 import { Session } from "./session";
 import { t } from "./words";
 
 async function main(): Promise<void> {
-  const { model, data } = await readPage<Book>();
+  const { model, data } = await readPage<Manual>();
   const session = new Session(model, data);
   new App(session);
   await session.start();

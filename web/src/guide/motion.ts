@@ -5,7 +5,7 @@ import type { Mark } from "../viewer/marks";
 import type { Parts } from "../viewer/parts";
 import { cameraFromWorld, eased } from "../viewer/view";
 import { type Bench, motionOf, wayOf } from "./bench";
-import type { Move, Sense, Step, Stop } from "./book";
+import type { Move, Sense, Step, Stop } from "./manual";
 
 const MOST_ARROWS = 12;
 const FORWARD = new Vector3(0, 0, 1);

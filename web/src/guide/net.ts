@@ -1,7 +1,7 @@
 /** The procedural net of the full plan, from top to bottom, with what is done marked on it. */
 
 import { type Child, h, svg } from "../viewer/dom";
-import type { NetNode, Stop } from "./book";
+import type { NetNode, Stop } from "./manual";
 import type { Session } from "./session";
 import { said, t } from "./words";
 
@@ -9,7 +9,7 @@ const [WIDTH, HEIGHT, GAP_X, GAP_Y] = [176, 40, 14, 34];
 const MOST_STOPS = 240;
 
 export function netView(session: Session, leave: () => void): Child[] {
-  const { plan, book } = session;
+  const { plan, manual } = session;
   const bench = session.bench();
   const isDone = (stop: Stop) =>
     stop.steps.every((step) => !bench.together(step.remove[0], step.anchor));
@@ -20,10 +20,10 @@ export function netView(session: Session, leave: () => void): Child[] {
   const isNow = (stop: Stop) => (same.length ? same : within).includes(stop);
   const first = Math.max(0, plan.stops.findIndex(isNow) - MOST_STOPS / 2);
   const [from, to] = plan.stops.length > MOST_STOPS ? [first, first + MOST_STOPS] : [0, MOST_STOPS];
-  const places = layout(book.net, (node) => node.stop >= from && node.stop < to);
+  const places = layout(manual.net, (node) => node.stop >= from && node.stop < to);
 
   const arrows = [...places].flatMap(([node, [x, y]]) =>
-    book.net[node].after.flatMap((choice) =>
+    manual.net[node].after.flatMap((choice) =>
       choice.flatMap((option) => {
         const [u, v] = places.get(option) ?? [];
         if (u === undefined || v === undefined) return [];
@@ -43,7 +43,7 @@ export function netView(session: Session, leave: () => void): Child[] {
     for (const arrow of arrows) arrow.classList.toggle("lit", arrow.dataset.to === String(node));
   };
   const nodes = [...places].map(([node, [x, y]]) => {
-    const { stop: number, other } = book.net[node];
+    const { stop: number, other } = manual.net[node];
     const stop = plan.stops[number];
     const state = other
       ? "other"

@@ -102,7 +102,7 @@ export class Panel {
   private showList(): void {
     const { session, tab } = this;
     const browsing = session.mode === "overview";
-    const count = session.book.warnings.length;
+    const count = session.manual.warnings.length;
     const tabs = (["steps", "parts", "warnings"] as const).map((name) => {
       const onclick = () => {
         this.tab = name;

@@ -1,6 +1,6 @@
 /** The line to `kumitate guide`. Answers go one at a time, in the order given. */
 
-import type { PackedJob, Tables, Text } from "./book";
+import type { PackedJob, Tables, Text } from "./manual";
 import { t } from "./words";
 
 export type Question = "fallen?" | "mistaken?" | "holders?" | "fitting?";

@@ -4,7 +4,7 @@ import { Vector3 } from "three";
 import { h } from "../viewer/dom";
 import type { Triple } from "../viewer/model";
 import type { Viewer } from "../viewer/viewer";
-import type { Stop } from "./book";
+import type { Stop } from "./manual";
 
 const SLICE_MS = 25;
 
@@ -35,10 +35,8 @@ export class Portraits {
     const { viewer } = this;
     viewer.parts.reset("hidden");
     for (const part of parts) viewer.parts.setLook(part, "plain");
-    const bearings = (stop ? [stop.up, stop.front] : this.resting).map(
-      (axis) => new Vector3(...axis),
-    );
-    viewer.picture(canvas, viewer.overview(parts, ...bearings), {
+    const axes = (stop ? [stop.up, stop.front] : this.resting).map((axis) => new Vector3(...axis));
+    viewer.picture(canvas, viewer.overview(parts, ...axes), {
       width: size,
       height: size,
       ratio: 2,

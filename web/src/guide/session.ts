@@ -2,7 +2,7 @@
 
 import type { Model } from "../viewer/model";
 import { Bench } from "./bench";
-import { type Book, type Job, type Sense, type Stop, unpackJob } from "./book";
+import { type Job, type Manual, type Sense, type Stop, unpackJob } from "./manual";
 import { type Answer, Planner, type Question, type Reply, type Report } from "./planner";
 import { said, t, type Word } from "./words";
 
@@ -26,10 +26,10 @@ export class Session {
 
   constructor(
     readonly model: Model,
-    readonly book: Book,
+    readonly manual: Manual,
   ) {
-    this.job = this.plan = unpackJob(book, book.plan);
-    this.planner = book.served ? new Planner() : null;
+    this.job = this.plan = unpackJob(manual, manual.plan);
+    this.planner = manual.served ? new Planner() : null;
   }
 
   get sense(): Sense {
@@ -58,14 +58,14 @@ export class Session {
   }
 
   label(part: number): string {
-    return said(this.book.texts[this.book.labels[part]]);
+    return said(this.manual.texts[this.manual.labels[part]]);
   }
 
   /** The parts that read alike, together. */
   kinds(parts: Iterable<number>): number[][] {
     const kinds = new Map<number, number[]>();
     for (const part of parts) {
-      const label = this.book.labels[part];
+      const label = this.manual.labels[part];
       if (!kinds.get(label)?.push(part)) kinds.set(label, [part]);
     }
     return [...kinds.values()];
@@ -127,10 +127,10 @@ export class Session {
     return reply;
   }
 
-  /** Without a route of its own, a part is reached by the plan's steps on its piece. */
+  /** Without a route of its own, a part is reached by the plan's steps on its subassembly. */
   routeTo(target: number): Job {
-    const packed = this.book.routes[target];
-    if (packed) return unpackJob(this.book, packed);
+    const packed = this.manual.routes[target];
+    if (packed) return unpackJob(this.manual, packed);
     const bench = new Bench(this.model.parts.length);
     const stops = this.plan.stops.filter((stop) => {
       const needed = bench.together(stop.parts[0], target);

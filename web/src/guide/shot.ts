@@ -1,11 +1,11 @@
-/** Stages one instruction: the piece in hand, a view that shows its parts, and what to ghost. */
+/** Stages one instruction: the subassembly in hand, a view that shows its parts, and what to ghost. */
 
 import { type Box3, Quaternion, Vector3 } from "three";
 import type { Mark } from "../viewer/marks";
 import type { Parts } from "../viewer/parts";
 import { attitude, cameraFromWorld, framing, type View } from "../viewer/view";
 import { type Bench, wayOf } from "./bench";
-import type { Sense, Stop } from "./book";
+import type { Sense, Stop } from "./manual";
 import { Motion } from "./motion";
 import { Sight } from "./sight";
 
@@ -104,7 +104,7 @@ export class Shot {
     return this.sight.of(groups, cameraFromWorld(turn));
   }
 
-  /** The whole piece, or as much of it as leaves small parts large enough to see. */
+  /** The whole subassembly, or as much of it as leaves small parts large enough to see. */
   private framed(turn: Quaternion): [View, number] {
     const fromWorld = cameraFromWorld(turn);
     const [action, whole] = [this.stop.parts, this.present].map((some) => {

@@ -5,9 +5,9 @@ import { fill, h } from "../viewer/dom";
 import type { Mark } from "../viewer/marks";
 import { cameraFromWorld, framing, unitsPerPixel, type View } from "../viewer/view";
 import { FLIGHT_MS, Viewer } from "../viewer/viewer";
-import type { Warning } from "./book";
 import { explosion } from "./explode";
 import { icon } from "./icons";
+import type { Warning } from "./manual";
 import { Portraits } from "./portraits";
 import type { Session } from "./session";
 import { Shot } from "./shot";
@@ -37,7 +37,7 @@ export class Stage {
     this.element = h("section.stage", {}, this.frame, this.toolbar);
     this.viewer = new Viewer(this.frame, session.model);
     this.viewer.canvas.setAttribute("role", "img");
-    this.portraits = new Portraits(this.viewer, session.book.bearings);
+    this.portraits = new Portraits(this.viewer, session.manual.orientation);
     this.slider.addEventListener("input", () => this.slid());
   }
 
@@ -65,8 +65,8 @@ export class Stage {
   }
 
   wholeView(): View {
-    const bearings = this.session.book.bearings.map((axis) => new Vector3(...axis));
-    return this.viewer.overview(undefined, ...bearings);
+    const axes = this.session.manual.orientation.map((axis) => new Vector3(...axis));
+    return this.viewer.overview(undefined, ...axes);
   }
 
   label(): void {

@@ -1,6 +1,6 @@
-/** The page's own words, and the user's choice of language. Instructions come from the book. */
+/** The page's own words, and the user's choice of language. Instructions come from the manual. */
 
-import type { Text } from "./book";
+import type { Text } from "./manual";
 
 const WORDS = {
   overview: ["Overview", "概要"],

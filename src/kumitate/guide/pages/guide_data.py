@@ -1,113 +1,89 @@
-"""A plan, its routes and its net as the data of the guide page (web/src/guide/book.ts).
+"""Manuals and a net as the data of the guide page (web/src/guide/manual.ts).
 
 Parts go by their places in the assembly. Texts and cards are kept once each, in tables, since
-routes share most of theirs.
+routes share most of theirs. A list of manuals is one plan in each of the page's languages.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, astuple, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
-from kumitate.guide.tasks import Task, Tasks
-from kumitate.guide.text.instructions import Wording, design_faults
 from kumitate.guide.text.language import LANGUAGES
-from kumitate.model.plan import Locked, Overlap, Plan, Step
-from kumitate.model.product import Tool
+from kumitate.model.assembly import Assembly
+from kumitate.model.manual import DesignWarning, Instruction, Manual
+from kumitate.model.plan import Step
 from kumitate.model.reports import Operation
 
 Json: TypeAlias = dict[str, Any]
-Speech: TypeAlias = Callable[[Wording], str]
 
 
-class Book:
-    def __init__(self, tasks: Tasks) -> None:
-        self.tasks = tasks
-        self.index = {part.id: place for place, part in enumerate(tasks.plan.assembly.parts)}
-        self._wordings = {
-            sense: [Wording(tasks, language, sense == "on") for language in LANGUAGES]
-            for sense in ("off", "on")
-        }
+class PageData:
+    def __init__(self, assembly: Assembly) -> None:
+        self.index = {part.id: place for place, part in enumerate(assembly.parts)}
         self._texts: dict[tuple[str, ...], int] = {("",) * len(LANGUAGES): 0}
-        self._places: dict[Task, int] = {}
+        self._places: dict[object, int] = {}
         self._cards: list[Json] = []
 
     def tables(self) -> Json:
         return {"texts": list(self._texts), "cards": self._cards}
 
-    def whole(self, routes: Iterable[Plan], net: Sequence[Operation]) -> Json:
-        plan, names = self.tasks.plan, self.tasks.names
-        tasks = self.tasks.of(plan.steps)
-        labels = {}
-        for kind in names.kinds(names.of):
-            labels.update(dict.fromkeys(kind, self._label(kind[0])))
+    def overview(self, manuals: Sequence[Manual], net: Sequence[Operation]) -> Json:
+        """What the page shows of the product as a whole."""
         return {
-            "labels": [labels[part] for part in self.index],
-            "sizes": [names.dimensions(part) for part in self.index],
-            "plan": self._route(plan, tasks),
-            "routes": {
-                self.index[route.targets[0]]: self._route(route, self.tasks.of(route.steps))
-                for route in routes
-            },
-            "net": _merged_net(net, tasks),
-            "warnings": self._warnings(),
-            "bearings": astuple(self.tasks.resting),
-            "notices": [notice.message for notice in plan.notices],
-            **self.tables(),
+            "labels": [self._text(m.labels[part].name for m in manuals) for part in self.index],
+            "sizes": [manuals[0].labels[part].size for part in self.index],
+            "net": _merged_net(net, manuals[0]),
+            "warnings": self._warnings(manuals),
         }
 
-    def job(self, tasks: Sequence[Task], targets: Sequence[str]) -> Json:
+    def job(self, manuals: Sequence[Manual], targets: Sequence[str], cheapest: bool | None) -> Json:
         """Each stop is a card, with the heading and preparation that it has in this order."""
+        taking = zip(*(manual.instructions() for manual in manuals), strict=True)
+        fitting = zip(*(manual.instructions(assembling=True) for manual in manuals), strict=True)
         stops = [
             {
-                "card": self._card(task),
-                "off": self._opening(task, tasks[place - 1] if place else None, "off"),
-                "on": self._opening(task, following, "on"),
+                "card": self._card([said for _, said in off], [said for _, said in on]),
+                "off": self._opening(off),
+                "on": self._opening(on),
             }
-            for place, (task, following) in enumerate(zip_longest(tasks, tasks[1:]))
+            for off, on in zip(taking, reversed(list(fitting)), strict=True)
         ]
-        return {"stops": stops, "targets": self.parts(targets)}
+        return {"stops": stops, "targets": self.parts(targets), "cheapest": bool(cheapest)}
 
     def parts(self, ids: Iterable[str]) -> list[int]:
         return [self.index[part] for part in ids]
 
-    def _route(self, plan: Plan, tasks: Sequence[Task]) -> Json:
-        return {**self.job(tasks, plan.targets), "cheapest": bool(plan.cheapest)}
+    def _text(self, languages: Iterable[str]) -> int:
+        return self._texts.setdefault(tuple(languages), len(self._texts))
 
-    def _label(self, part: str) -> int:
-        return self._text(lambda wording: wording.names.label(part, wording.say))
+    def _opening(self, said: Sequence[tuple[str, Instruction]]) -> list[int]:
+        headings, instructions = zip(*said, strict=True)
+        return [self._text(headings), self._text([each.preparation for each in instructions])]
 
-    def _text(self, speech: Speech, sense: str = "off") -> int:
-        return self._place(tuple(map(speech, self._wordings[sense])))
-
-    def _place(self, text: tuple[str, ...]) -> int:
-        return self._texts.setdefault(text, len(self._texts))
-
-    def _opening(self, task: Task, previous: Task | None, sense: str) -> list[int]:
-        return [
-            self._text(lambda wording: wording.heading(task, previous), sense),
-            self._text(lambda wording: wording.preparation(task, previous), sense),
-        ]
-
-    def _card(self, task: Task) -> int:
-        key = replace(task, bench=(), last=())
-        if key not in self._places:
-            self._places[key] = len(self._cards)
-            tool = task.steps[0].tool
+    def _card(self, off: Sequence[Instruction], on: Sequence[Instruction]) -> int:
+        view, tools = off[0].view, [each.tool for each in off if each.tool]
+        place = self._places.setdefault((view, off[0].sentence, on[0].sentence), len(self._cards))
+        if place == len(self._cards):
+            tool = tools and {
+                "kind": tools[0].kind,
+                "name": self._text(each.name for each in tools),
+                "use": self._text(each.use for each in tools),
+            }
             card = {
-                "steps": [self._step(step) for step in task.steps],
-                "lead": self.index[self.tasks.names.largest(task.steps[0].remove)],
-                "up": task.bearings.up,
-                "front": task.bearings.front,
-                "tool": tool and self._tool(tool),
-                "off": self._words(task, "off"),
-                "on": self._words(task, "on"),
+                "steps": [self._step(step) for step in view.steps],
+                "lead": self.index[view.focus],
+                "up": view.up,
+                "front": view.front,
+                "tool": tool or None,
+                "off": self._words(off),
+                "on": self._words(on),
             }
             self._cards.append(card)
-        return self._places[key]
+        return place
 
     def _step(self, step: Step) -> Json:
         moves = [
@@ -124,42 +100,34 @@ class Book:
             "moves": moves,
         }
 
-    def _tool(self, tool: Tool) -> Json:
+    def _words(self, said: Sequence[Instruction]) -> Json:
+        notes = zip_longest(*(each.notes for each in said), fillvalue="")
+        cautions = zip_longest(*(each.cautions for each in said), fillvalue="")
         return {
-            "kind": tool.kind,
-            "name": self._text(lambda wording: wording.say.tool(tool)),
-            "use": self._text(lambda wording: wording.say(f"tool-use.{tool.kind}")),
+            "sentence": self._text(each.sentence for each in said),
+            "details": list(map(self._text, notes)),
+            "cautions": list(map(self._text, cautions)),
         }
 
-    def _words(self, task: Task, sense: str) -> Json:
-        wordings = self._wordings[sense]
-        details = zip_longest(*(wording.details(task) for wording in wordings), fillvalue="")
-        cautions = zip_longest(*(wording.cautions(task) for wording in wordings), fillvalue="")
-        return {
-            "sentence": self._text(lambda wording: wording.sentence(task), sense),
-            "details": list(map(self._place, details)),
-            "cautions": list(map(self._place, cautions)),
-        }
-
-    def _warnings(self) -> list[Json]:
-        """Faults that read alike are one warning, shown at several places."""
-        alike: dict[int, list[Locked | Overlap]] = defaultdict(list)
-        for fault in design_faults(self.tasks.plan):
-            alike[self._place(tuple(w.warning(fault) for w in self._wordings["off"]))].append(fault)
+    def _warnings(self, manuals: Sequence[Manual]) -> list[Json]:
+        """Those that read alike are one warning, shown at several places."""
+        alike: dict[int, list[DesignWarning]] = defaultdict(list)
+        for said in zip(*(manual.warnings for manual in manuals), strict=True):
+            alike[self._text(warning.text for warning in said)].append(said[0])
         return [
             {
                 "text": text,
-                "locked": isinstance(faults[0], Locked),
-                "groups": [self.parts(fault.parts) for fault in faults],
-                "points": [fault.point for fault in faults if isinstance(fault, Overlap)],
+                "locked": warnings[0].point is None,
+                "groups": [self.parts(warning.parts) for warning in warnings],
+                "points": [warning.point for warning in warnings if warning.point],
             }
-            for text, faults in alike.items()
+            for text, warnings in alike.items()
         ]
 
 
-def _merged_net(net: Sequence[Operation], tasks: Sequence[Task]) -> list[Json]:
-    """A node for each task, and then one for each whose parts could leave the other way."""
-    stops = [place for place, task in enumerate(tasks) for _ in task.steps]
+def _merged_net(net: Sequence[Operation], manual: Manual) -> list[Json]:
+    """A node for each instruction, and then one for each whose parts could leave the other way."""
+    stops = [place for place, (_, said) in enumerate(manual.instructions()) for _ in said.steps]
     by_parts = {node.parts: stops[node.step] for node in net if node.step is not None}
     keys = [(by_parts[node.parts], node.step is None) for node in net]
     places = {key: place for place, key in enumerate(dict.fromkeys(keys))}

@@ -18,7 +18,7 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from kumitate.guide.pages.guide_data import Book, Json
+from kumitate.guide.pages.guide_data import Json, PageData
 from kumitate.guide.server.dialogue import Dialogue
 from kumitate.guide.server.progress import Progress
 from kumitate.model.errors import InputError, KumitateError
@@ -54,15 +54,14 @@ class Consultant:
 
     def state(self) -> Json:
         with self._lock:
-            progress, book = self.dialogue.progress, Book(self.dialogue.tasks)
-            job = book.job(self.dialogue.job(), progress.targets)
+            progress, data = self.dialogue.progress, PageData(self.dialogue.plan.assembly)
             return {
-                "job": {**job, "cheapest": progress.cheapest},
+                "job": data.job(self.dialogue.manuals(), progress.targets, progress.cheapest),
                 "done": progress.done,
                 "returning": progress.returning,
-                "stuck": book.parts(progress.stuck),
+                "stuck": data.parts(progress.stuck),
                 "revision": self.revision,
-                **book.tables(),
+                **data.tables(),
             }
 
     def reply(self, answer: Answer) -> Json:
@@ -96,7 +95,7 @@ class Consultant:
         if answer.kind == "fitting?":
             return {"sentences": dialogue.fitting()}
         if answer.kind in suspects:
-            return {"parts": Book(dialogue.tasks).parts(suspects[answer.kind]())}
+            return {"parts": PageData(dialogue.plan.assembly).parts(suspects[answer.kind]())}
         if answer.kind in reports:
             if len(parts) != 1:
                 raise InputError("name one part")

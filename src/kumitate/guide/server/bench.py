@@ -8,8 +8,8 @@ from dataclasses import replace
 from kumitate.model.plan import Step
 
 
-class Pieces:
-    """The subassemblies that steps have left. It needs only what each step removes."""
+class Subassemblies:
+    """Those that some steps have left. It needs only what each step removes."""
 
     def __init__(self, parts: Iterable[str], steps: Iterable[Step] = ()) -> None:
         whole = dict.fromkeys(parts)
@@ -28,26 +28,26 @@ class Pieces:
         return rest
 
     def allows(self, step: Step) -> bool:
-        """Whether the step takes some of one piece, and not all of it."""
-        piece = self._of[step.remove[0]]
-        return len(step.remove) < len(piece) and all(part in piece for part in step.remove)
+        """Whether the step takes some of one subassembly, and not all of it."""
+        group = self._of[step.remove[0]]
+        return len(step.remove) < len(group) and all(part in group for part in step.remove)
 
     def holding(self, part: str) -> tuple[str, ...]:
         return tuple(self._of[part])
 
     def groups(self) -> list[tuple[str, ...]]:
-        return [tuple(piece) for piece in self._all if len(piece) > 1]
+        return [tuple(group) for group in self._all if len(group) > 1]
 
-    def outside(self, piece: Iterable[str]) -> list[str]:
-        inside = set(piece)
+    def outside(self, group: Iterable[str]) -> list[str]:
+        inside = set(group)
         return [part for part in self._of if part not in inside]
 
 
 def with_rests(parts: Iterable[str], steps: Sequence[Step]) -> Iterator[Step]:
     """The steps with `rest` worked out again, its first part still first."""
-    pieces = Pieces(parts)
+    subassemblies = Subassemblies(parts)
     for step in steps:
-        rest = pieces.split(step)
+        rest = subassemblies.split(step)
         first = {part: None for part in step.rest[:1] if part in rest}
         yield replace(step, rest=tuple(first | rest))
 

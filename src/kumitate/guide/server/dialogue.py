@@ -9,14 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from kumitate.guide.server.bench import Pieces, with_rests, without_rests
+from kumitate.guide.compose import Composer
+from kumitate.guide.server.bench import Subassemblies, with_rests, without_rests
 from kumitate.guide.server.progress import Progress
-from kumitate.guide.tasks import Task, Tasks
-from kumitate.guide.text.instructions import Wording
 from kumitate.guide.text.language import LANGUAGES, figure
+from kumitate.guide.text.wording import Wording
 from kumitate.mating.operations import Operations
 from kumitate.model.arrays import heading
 from kumitate.model.errors import InputError, NoSolutionError
+from kumitate.model.manual import Manual
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Move, Plan, Step
 from kumitate.planning.limits import Limits
@@ -39,13 +40,15 @@ class Dialogue:
     ) -> None:
         self.planning, self.plan, self.time_limit = planning, plan, time_limit
         self.scene, self.parts = planning.scene, tuple(plan.assembly.by_id)
-        self.tasks = Tasks(plan, self.scene)
+        self.composer, self.product = Composer(plan), plan.product
         self.progress = progress or Progress(without_rests(plan.steps))
         self._earlier: Progress | None = None
 
-    def job(self) -> list[Task]:
-        steps = list(with_rests(self.parts, self.progress.steps))
-        return self.tasks.of(steps, (self.progress.done, self.progress.returning or 0))
+    def manuals(self) -> list[Manual]:
+        """The job as it now stands, in each language."""
+        steps = tuple(with_rests(self.parts, self.progress.steps))
+        pauses = self.progress.done, self.progress.returning or 0
+        return self.composer.compose(replace(self.plan, steps=steps), pauses)
 
     def go(self, done: int, returning: int | None = None) -> None:
         if not 0 <= done <= (done if returning is None else returning) <= len(self.progress.steps):
@@ -60,7 +63,7 @@ class Dialogue:
     def came_off(self, part: str) -> None:
         """It fell, or was taken by mistake. It goes back in its turn, with all the rest."""
         done = self._done()
-        pieces = Pieces(self.parts, done)
+        pieces = Subassemblies(self.parts, done)
         if len(pieces.holding(part)) > 1:
             done += self._way_out(part, pieces)
         stuck = tuple(other for other in self.progress.stuck if other != part)
@@ -68,7 +71,7 @@ class Dialogue:
 
     def still_on(self, part: str) -> None:
         """It was thought to be off. Forget the step that took it, and any that needed that one."""
-        done, pieces = self._done(), Pieces(self.parts)
+        done, pieces = self._done(), Subassemblies(self.parts)
         taken = next((step for step in done if part in step.remove), None)
         kept = []
         for step in done:
@@ -91,15 +94,15 @@ class Dialogue:
         """Those that statics says must be held, then the smallest of those that were touched."""
         recent = self._recent()
         moved = [part for step in recent for part in step.remove]
-        touched = sorted(self._touching(moved), key=self.tasks.names.sides.__getitem__)
+        touched = sorted(self._touching(moved), key=self.product.sides.__getitem__)
         return self._offered(*(step.hold for step in recent), touched, self._nearest())
 
     def likely_mistaken(self) -> list[str]:
         """Those that look the same, then other fasteners, then the nearest."""
-        names, nearest = self.tasks.names, self._nearest()
+        sides, role, nearest = self.product.sides, self.product.role, self._nearest()
         wanted = [step.remove[0] for step in self._current()][:1]
-        twins = [p for p in nearest for w in wanted if names.sides[p] == names.sides[w]]
-        kin = [p for p in nearest for w in wanted if names.role(p) == names.role(w) != "part"]
+        twins = [p for p in nearest for w in wanted if sides[p] == sides[w]]
+        kin = [p for p in nearest for w in wanted if role(p) == role(w) != "part"]
         return self._offered(twins, kin, nearest)
 
     def holders(self) -> list[str]:
@@ -108,7 +111,7 @@ class Dialogue:
         if not steps:
             return []
         moved = {part for step in steps for part in step.remove}
-        off = Pieces(self.parts, self._done())
+        off = Subassemblies(self.parts, self._done())
         gone = set(off.outside(off.holding(steps[0].remove[0])))
         found = [
             connection.fastener
@@ -126,8 +129,8 @@ class Dialogue:
         """How the next part to go on is lined up and seated: each sentence in every language."""
         if not (done := self._done()):
             return []
-        rest = Pieces(self.parts, done[:-1]).split(done[-1])
-        wordings = [Wording(self.tasks, language) for language in LANGUAGES]
+        rest = Subassemblies(self.parts, done[:-1]).split(done[-1])
+        wordings = [Wording(self.composer.tasks, language) for language in LANGUAGES]
         return [
             [
                 w.say(f"relation.{r.kind}", value=figure(abs(r.value)), **w.pair(r.parts))
@@ -142,7 +145,7 @@ class Dialogue:
 
     def _replan(self, wishes: Progress, done: Iterable[Step]) -> None:
         done = tuple(done)
-        pieces = Pieces(self.parts, done)
+        pieces = Subassemblies(self.parts, done)
         ahead: list[Step] = []
         cheapest = bool(wishes.targets)
         for piece in pieces.groups():
@@ -167,7 +170,7 @@ class Dialogue:
         take_apart(piece, self._limits(), record, open_units=self.planning.open_units)
         return record.steps
 
-    def _way_out(self, part: str, pieces: Pieces) -> tuple[Step, ...]:
+    def _way_out(self, part: str, pieces: Subassemblies) -> tuple[Step, ...]:
         """If only the current step barred its way, that step must have been done as well."""
         piece = pieces.holding(part)
         route = self.planning.route([part], pieces.outside(piece), (), self._limits())
@@ -179,7 +182,7 @@ class Dialogue:
     def _guess(self, part: str, piece: Sequence[str]) -> Step:
         """The user knows better than the model, but the motion is marked as unchecked."""
         planned = (step for step in reversed(self.plan.steps) if part in step.remove)
-        upward = (0.0, self.tasks.names.sides[part][0], 0.0)
+        upward = (0.0, self.product.sides[part][0], 0.0)
         shift = next((step.moves[-1].translate for step in planned), upward)
         rest = next(other for other in piece if other != part)
         caution = Notice("unchecked", f"The way that {part} came off is a guess.", (part,))
@@ -195,10 +198,10 @@ class Dialogue:
     def _current(self) -> tuple[Step, ...]:
         """The steps of the instruction on the screen."""
         start = 0
-        for task in self.job():
+        for _, instruction in self.manuals()[0].instructions():
             if start == self.progress.done:
-                return task.steps
-            start += len(task.steps)
+                return instruction.view.steps
+            start += len(instruction.steps)
         return ()
 
     def _recent(self) -> tuple[Step, ...]:
@@ -219,9 +222,9 @@ class Dialogue:
         current = self._current()
         if not current:
             return []
-        piece = Pieces(self.parts, self._done()).holding(current[0].remove[0])
+        piece = Subassemblies(self.parts, self._done()).holding(current[0].remove[0])
         here = set(piece).difference(*(step.remove for step in current))
-        here -= {self.tasks.names.largest(here)}
+        here -= {self.composer.tasks.names.largest(here)}
         return list(dict.fromkeys(p for rank in ranks for p in rank if p in here))[:SUGGESTIONS]
 
 

@@ -1,48 +1,38 @@
-"""The instructions as a Markdown document."""
+"""A manual as a Markdown document."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
 
-from kumitate.guide.tasks import Tasks
-from kumitate.guide.text.instructions import Instruction, Wording, design_warnings
-from kumitate.guide.text.language import Language
-from kumitate.model.plan import Plan
-
-if TYPE_CHECKING:
-    from kumitate.geometry.scene import Scene
+from kumitate.guide.text.language import Language, language_of
+from kumitate.model.manual import Instruction, Manual
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#$]|^[-+]|(?<=^\d)\.|(?<=^\d\d)\.")
 
 
-def markdown(plan: Plan, language: str = "en", scene: Scene | None = None) -> str:
+def markdown(manual: Manual) -> str:
     """The parts and tools to gather, disassembly, assembly, and any design warnings."""
-    return "\n".join(_lines(Tasks(plan, scene), language)) + "\n"
+    return "\n".join(_lines(manual, language_of(manual.language))) + "\n"
 
 
-def _lines(tasks: Tasks, language: str) -> Iterator[str]:
-    plan = tasks.plan
-    wording, merged = Wording(tasks, language), tasks.of(plan.steps)
-    say, names = wording.say, tasks.names
-    yield f"# {_plain(plan.assembly.name)}"
-    if plan.targets:
-        yield "\n" + _plain(say("document.target", what=names.listed(plan.targets, say)))
+def _lines(manual: Manual, say: Language) -> Iterator[str]:
+    yield f"# {_plain(manual.title)}"
+    if manual.purpose:
+        yield "\n" + _plain(manual.purpose)
     yield f"\n## {say('document.parts')}\n"
     yield f"| {say('document.part')} | {say('document.size')} | {say('document.count')} |"
     yield "|---|---|--:|"
-    handled = (part for task in merged for part in task.parts)
-    for kind in names.kinds(dict.fromkeys((*handled, *plan.targets)) if plan.targets else names.of):
-        yield f"| {_plain(names.label(kind[0], say))} | {names.dimensions(kind[0])} | {len(kind)} |"
-    tools = [say.tool(step.tool) for step in plan.steps if step.tool]
-    yield from _bullets(say("document.tools"), tools)
-    if not merged:
+    for alike in manual.parts:
+        label = manual.labels[alike[0]]
+        yield f"| {_plain(label.name)} | {label.size} | {len(alike)} |"
+    yield from _bullets(say("document.tools"), [tool.name for tool in manual.tools])
+    if not manual.disassembly:
         yield "\n" + say("document.nothing")
-    for sense in (wording, Wording(tasks, language, assembling=True)) if merged else ():
-        yield f"\n## {say(f'document.{sense.sense}')}"
-        yield from _numbered(sense.instructions(merged), say)
-    yield from _bullets(say("document.warnings"), design_warnings(plan, language))
+    for sense in ("off", "on") if manual.disassembly else ():
+        yield f"\n## {say(f'document.{sense}')}"
+        yield from _numbered(manual.instructions(assembling=sense == "on"), say)
+    yield from _bullets(say("document.warnings"), [warning.text for warning in manual.warnings])
 
 
 def _bullets(title: str, items: Sequence[str]) -> Iterator[str]:
@@ -51,16 +41,15 @@ def _bullets(title: str, items: Sequence[str]) -> Iterator[str]:
         yield from (f"- {_plain(item)}" for item in dict.fromkeys(items))
 
 
-def _numbered(instructions: Sequence[Instruction], say: Language) -> Iterator[str]:
-    for number, instruction in enumerate(instructions, 1):
-        if instruction.heading:
-            yield f"\n### {_plain(instruction.heading)}"
-        text = " ".join(filter(None, (instruction.preparation, instruction.sentence)))
+def _numbered(instructions: Iterable[tuple[str, Instruction]], say: Language) -> Iterator[str]:
+    for number, (heading, instruction) in enumerate(instructions, 1):
+        if heading:
+            yield f"\n### {_plain(heading)}"
         indent = " " * len(f"{number}. ")
-        yield f"\n{number}. {_plain(text)}"
+        yield f"\n{number}. {_plain(instruction.text)}"
         for caution in instruction.cautions:
             yield f"{indent}- **{say('document.caution')}:** {_plain(caution)}"
-        yield from (f"{indent}- {_plain(detail)}" for detail in instruction.details)
+        yield from (f"{indent}- {_plain(note)}" for note in instruction.notes)
 
 
 def _plain(text: str) -> str:

@@ -70,7 +70,7 @@ export interface Warning {
   points: Triple[];
 }
 
-export interface Book extends Tables {
+export interface Manual extends Tables {
   labels: number[];
   sizes: string[];
   plan: PackedJob;
@@ -79,7 +79,7 @@ export interface Book extends Tables {
   warnings: Warning[];
   notices: string[];
   /** Up and front, for the product as it stands. */
-  bearings: [Triple, Triple];
+  orientation: [Triple, Triple];
   served: boolean;
 }
 

@@ -1,64 +1,18 @@
-"""A plan in words: one instruction for each run of like steps."""
+"""The sentences of a manual."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from typing import TYPE_CHECKING
 
 from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.language import Language, figure, language_of
 from kumitate.guide.text.orientation import SQUARE, Orientation, axis_text, dot
 from kumitate.model.arrays import Vector
+from kumitate.model.manual import ToolLabel
 from kumitate.model.notice import Notice
-from kumitate.model.plan import Locked, Move, Overlap, Plan, Step
-
-if TYPE_CHECKING:
-    from kumitate.geometry.scene import Scene
-
-
-@dataclass(frozen=True)
-class Instruction:
-    """`steps` numbers the plan's steps from 1, in the order of doing them.
-
-    `heading` is set where work moves to another subassembly. `preparation` is what to do first,
-    such as turning the work over. Texts that do not apply are empty.
-    """
-
-    steps: tuple[int, ...]
-    parts: tuple[str, ...]
-    sentence: str
-    heading: str = ""
-    preparation: str = ""
-    tool: str = ""
-    details: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
-
-
-def instructions(
-    plan: Plan, *, assembling: bool = False, language: str = "en", scene: Scene | None = None
-) -> list[Instruction]:
-    """How to take the assembly apart or, with its subassemblies first, put it together.
-
-    With the planner's `scene`, more sentences can name the part that another comes off.
-    """
-    tasks = Tasks(plan, scene)
-    return Wording(tasks, language, assembling).instructions(tasks.of(plan.steps))
-
-
-def design_warnings(plan: Plan, language: str = "en") -> list[str]:
-    """A sentence for each locked group, and then for each overlap, deepest first."""
-    wording = Wording(Tasks(plan), language)
-    return [wording.warning(fault) for fault in design_faults(plan)]
-
-
-def design_faults(plan: Plan) -> list[Locked | Overlap]:
-    """A screw drawn at full size in its tap drill's hole is a convention, and is left out."""
-    threads = {frozenset((c.fastener, c.engaged)) for c in plan.connections if c.thread}
-    overlaps = [overlap for overlap in plan.overlaps if frozenset(overlap.parts) not in threads]
-    return [*plan.locked, *sorted(overlaps, key=lambda overlap: -overlap.depth)]
+from kumitate.model.plan import Locked, Move, Overlap, Step
+from kumitate.model.product import Tool
 
 
 class Wording:
@@ -69,45 +23,25 @@ class Wording:
         self.say: Language = language_of(language)
         self.sense = "on" if assembling else "off"
 
-    def instructions(self, tasks: Sequence[Task]) -> list[Instruction]:
-        """`tasks` are in the plan's order; the result is in the order of work."""
-        ends = accumulate(len(task.steps) for task in tasks)
-        order = -1 if self.assembling else 1
-        result, previous = [], None
-        for task, end in list(zip(tasks, ends, strict=True))[::order]:
-            tool = task.steps[0].tool
-            result.append(
-                Instruction(
-                    tuple(range(end - len(task.steps) + 1, end + 1))[::order],
-                    task.parts,
-                    self.sentence(task),
-                    self.heading(task, previous),
-                    self.preparation(task, previous),
-                    self.say.tool(tool) if tool else "",
-                    self.details(task),
-                    self.cautions(task),
-                )
-            )
-            previous = task
-        return result
-
     def heading(self, task: Task, previous: Task | None) -> str:
-        if task.bench == (previous.bench if previous else ()):
+        if task.subassembly == (previous.subassembly if previous else ()):
             return ""
-        if not task.bench:
+        if not task.subassembly:
             return self.say("heading.main")
-        return self.say(f"heading.{self.sense}", what=self.names.the_group(task.bench, self.say))
+        return self.say(
+            f"heading.{self.sense}", what=self.names.the_group(task.subassembly, self.say)
+        )
 
     def preparation(self, task: Task, previous: Task | None) -> str:
         if self.assembling and task.last and (previous or len(task.last) == 1):
             return self.say("prepare.start", what=self.names.the_group(task.last, self.say))
-        continued = previous is not None and previous.bench == task.bench
+        continued = previous is not None and previous.subassembly == task.subassembly
         if self.assembling and not continued:
             return ""
-        lying = previous.bearings if previous and continued else self.tasks.resting
-        if dot(lying.up, task.bearings.up) > SQUARE:
+        lying = previous.orientation if previous and continued else self.tasks.resting
+        if dot(lying.up, task.orientation.up) > SQUARE:
             return ""
-        side, slanted = lying.word(task.bearings.up)
+        side, slanted = lying.word(task.orientation.up)
         if slanted:
             return self.say("prepare.tilt")
         if side == "down":
@@ -118,12 +52,12 @@ class Wording:
         say, step = self.say, task.steps[0]
         turn = step.moves[0].rotate
         ways = {
-            self._way(task.bearings, each.moves[-1].translate, coming=self.assembling)
+            self._way(task.orientation, each.moves[-1].translate, coming=self.assembling)
             for each in task.steps
         }
         way = ways.pop() if len(ways) == 1 else say("coming.out" if self.assembling else "way.out")
         return say(
-            f"{self.sense}.{task.action}",
+            f"{self.sense}.{task.verb}",
             what=self.names.the_group(step.remove, say, len(task.steps)),
             them=say("pronoun.many" if len(task.steps) > 1 else "pronoun.one"),
             tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
@@ -133,8 +67,8 @@ class Wording:
             **self._places(task),
         )
 
-    def details(self, task: Task) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self._details(task)))
+    def notes(self, task: Task) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._notes(task)))
 
     def cautions(self, task: Task) -> tuple[str, ...]:
         say, moved = self.say, set(task.parts)
@@ -145,6 +79,9 @@ class Wording:
         if gap > 2 * self.tasks.plan.tolerance and self.assembling:
             found.append(say("caution.gap", gap=figure(gap)))
         return tuple(dict.fromkeys(found))
+
+    def tool(self, tool: Tool) -> ToolLabel:
+        return ToolLabel(tool.kind, self.say.tool(tool), self.say(f"tool-use.{tool.kind}"))
 
     def warning(self, fault: Locked | Overlap) -> str:
         if isinstance(fault, Overlap):
@@ -168,26 +105,26 @@ class Wording:
         place = say("phrase.out-of" if task.inside else "phrase.off", host=host)
         return {"joint": say("phrase.from", host=host), "place": place}
 
-    def _way(self, bearings: Orientation, way: Vector, *, coming: bool = False) -> str:
-        word, slanted = bearings.word(way)
+    def _way(self, orientation: Orientation, way: Vector, *, coming: bool = False) -> str:
+        word, slanted = orientation.word(way)
         text = self.say(f"{'coming' if coming else 'way'}.{word}")
         return self.say("phrase.slant", way=text) if slanted else text
 
-    def _details(self, task: Task) -> Iterator[str]:
+    def _notes(self, task: Task) -> Iterator[str]:
         say, step = self.say, task.steps[0]
         lead = self.names.assembly.by_id[self.names.largest(step.remove)]
         if lead.declared.note:
             yield lead.declared.note
         if len(step.remove) > 1:
             yield say("detail.together", parts=self.names.listed(step.remove, say, 12))
-        if task.action == "wiggle":
+        if task.verb == "manoeuvre":
             moves = step.moves[::-1] if self.assembling else step.moves
             yield from (self._move(task, move, number) for number, move in enumerate(moves, 1))
         else:
             yield from self._turning(task)
             shift = self._sensed(step.moves[-1].translate)
             yield say("detail.travel", length=figure(math.hypot(*shift)), axis=axis_text(shift))
-        for connection in self.tasks.hosts.connections.get(lead.id, ()):
+        for connection in self.tasks.connections.get(lead.id, ()):
             if connection.thread:
                 yield say("detail.engages", parts=self.names.the(connection.engaged, say))
             if connection.clamped:
@@ -210,7 +147,7 @@ class Wording:
                 yield self.say("detail.turns", sense=sense, turns=round(turns))
             else:
                 yield self.say("detail.degrees", sense=sense, degrees=figure(abs(turn.degrees)))
-            if task.action == "unscrew" and not usual:
+            if task.verb == "unscrew" and not usual:
                 yield self.say("detail.left-handed")
 
     def _move(self, task: Task, move: Move, number: int) -> str:
@@ -219,7 +156,7 @@ class Wording:
             degrees = figure(-turn.degrees if self.assembling else turn.degrees)
             axis = axis_text(turn.axis)
             return self.say("detail.turn", number=number, what=what, degrees=degrees, axis=axis)
-        way = self._way(task.bearings, self._sensed(move.translate))
+        way = self._way(task.orientation, self._sensed(move.translate))
         length = figure(math.hypot(*move.translate))
         return self.say("detail.shift", number=number, what=what, length=length, way=way)
 

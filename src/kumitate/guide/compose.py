@@ -1,0 +1,107 @@
+"""From a plan to its manual."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from kumitate.guide.tasks import Task, Tasks
+from kumitate.guide.text.language import LANGUAGES
+from kumitate.guide.text.wording import Wording
+from kumitate.model.manual import Chapter, DesignWarning, Instruction, Label, Manual, View
+from kumitate.model.plan import Plan
+
+
+def compose(plan: Plan, language: str = "en") -> Manual:
+    """The plan's product must have its names, as `recognise` gives them."""
+    return Composer(plan, [language]).compose(plan)[0]
+
+
+class Composer:
+    """Composes a plan and routes through the same parts, wording what they share only once."""
+
+    def __init__(self, plan: Plan, languages: Sequence[str] = LANGUAGES) -> None:
+        self.tasks = Tasks(plan)
+        self._editions = [_Edition(self.tasks, language) for language in languages]
+        self._numbers: dict[object, int] = {}
+
+    def compose(self, route: Plan, pauses: Container[int] = ()) -> list[Manual]:
+        """A manual in each language. An instruction also ends after each of `pauses` steps."""
+        tasks, names = self.tasks.of(route.steps, pauses), self.tasks.names
+        keys = (
+            (task.steps, task.verb, task.orientation, task.hosts, task.inside) for task in tasks
+        )
+        numbers = [self._numbers.setdefault(key, len(self._numbers)) for key in keys]
+        handled = (*(part for task in tasks for part in task.parts), *route.targets)
+        kinds = names.kinds(dict.fromkeys(handled) if route.targets else names.assembly.by_id)
+        parts, work = tuple(map(tuple, kinds)), list(zip(numbers, tasks, strict=True))
+        return [edition.manual(route, parts, work) for edition in self._editions]
+
+
+class _Edition:
+    """One language. Tasks that have the same number read alike, whatever comes before them."""
+
+    def __init__(self, tasks: Tasks, language: str) -> None:
+        self.plan, self.names = tasks.plan, tasks.names
+        self.off, self.on = Wording(tasks, language), Wording(tasks, language, assembling=True)
+        self._said: dict[tuple[int, bool], Instruction] = {}
+
+    def manual(
+        self, route: Plan, parts: tuple[tuple[str, ...], ...], work: list[tuple[int, Task]]
+    ) -> Manual:
+        say, disassembly = self.off.say, self._chapters(self.off, work)
+        tools = (each.tool for chapter in disassembly for each in chapter.instructions if each.tool)
+        locked = (DesignWarning(self.off.warning(group), group.parts) for group in route.locked)
+        targets = route.targets and self.names.listed(route.targets, say)
+        return Manual(
+            language=say.code,
+            title=route.assembly.name,
+            purpose=say("document.target", what=targets) if targets else "",
+            labels=self._labels,
+            parts=parts,
+            tools=tuple(dict.fromkeys(tools)),
+            disassembly=disassembly,
+            assembly=self._chapters(self.on, work[::-1]),
+            warnings=(*locked, *self._overlaps),
+        )
+
+    def _chapters(self, wording: Wording, work: list[tuple[int, Task]]) -> tuple[Chapter, ...]:
+        chapters: list[tuple[str, list[Instruction]]] = []
+        previous = None
+        for number, task in work:
+            if (heading := wording.heading(task, previous)) or not chapters:
+                chapters.append((heading, []))
+            if (said := self._said.get(key := (number, wording.assembling))) is None:
+                said = self._said[key] = self._instruction(wording, task)
+            preparation, previous = wording.preparation(task, previous), task
+            chapters[-1][1].append(replace(said, preparation=preparation) if preparation else said)
+        return tuple(Chapter(heading, tuple(said)) for heading, said in chapters)
+
+    def _instruction(self, wording: Wording, task: Task) -> Instruction:
+        first, lying = task.steps[0], task.orientation
+        return Instruction(
+            steps=tuple(step.id for step in task.steps)[:: -1 if wording.assembling else 1],
+            parts=task.parts,
+            tool=wording.tool(first.tool) if first.tool else None,
+            sentence=wording.sentence(task),
+            notes=wording.notes(task),
+            cautions=wording.cautions(task),
+            view=View(task.steps, self.names.largest(first.remove), lying.up, lying.front),
+        )
+
+    @cached_property
+    def _labels(self) -> dict[str, Label]:
+        names, parts = self.names, self.plan.assembly.by_id
+        return {p: Label(names.label(p, self.off.say), names.dimensions(p)) for p in parts}
+
+    @cached_property
+    def _overlaps(self) -> list[DesignWarning]:
+        """A screw drawn at full size in its tap drill's hole is a convention, and is left out."""
+        connections = self.plan.product.connections
+        threads = {frozenset((c.fastener, c.engaged)) for c in connections if c.thread}
+        return [
+            DesignWarning(self.off.warning(overlap), overlap.parts, overlap.point)
+            for overlap in sorted(self.plan.overlaps, key=lambda overlap: -overlap.depth)
+            if frozenset(overlap.parts) not in threads
+        ]

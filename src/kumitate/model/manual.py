@@ -1,0 +1,101 @@
+"""A plan in the words of one language, ready for any page or file."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from kumitate.model.arrays import Vector
+from kumitate.model.plan import Step
+from kumitate.model.product import ToolKind
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a part is called, and its dimensions."""
+
+    name: str
+    size: str
+
+
+@dataclass(frozen=True)
+class ToolLabel:
+    """What a tool is called, and how to use it."""
+
+    kind: ToolKind
+    name: str
+    use: str
+
+
+@dataclass(frozen=True)
+class View:
+    """What to show: `steps` in the plan's order, on the work as it lies, centred on `focus`.
+
+    The steps keep only the first part of their `rest`.
+    """
+
+    steps: tuple[Step, ...]
+    focus: str
+    up: Vector
+    front: Vector
+
+
+@dataclass(frozen=True)
+class Instruction:
+    """A run of like `steps`, by id and in the order of doing them.
+
+    `preparation` is anything to do first, such as turning the work over.
+    """
+
+    steps: tuple[str, ...]
+    parts: tuple[str, ...]
+    tool: ToolLabel | None
+    sentence: str
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+    view: View
+    preparation: str = ""
+
+    @property
+    def text(self) -> str:
+        return f"{self.preparation} {self.sentence}" if self.preparation else self.sentence
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """Work on one subassembly. A first chapter on the main assembly has no heading."""
+
+    heading: str
+    instructions: tuple[Instruction, ...]
+
+
+@dataclass(frozen=True)
+class DesignWarning:
+    """Parts that overlap, deepest at `point`; with no point, parts that stay locked."""
+
+    text: str
+    parts: tuple[str, ...]
+    point: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Manual:
+    """Parts go by id, and `labels` has them all. `parts` lists those to handle, like with like.
+
+    `purpose` says what a route leads to. `warnings` has the locked groups, and then the overlaps,
+    deepest first.
+    """
+
+    language: str
+    title: str
+    purpose: str
+    labels: Mapping[str, Label]
+    parts: tuple[tuple[str, ...], ...]
+    tools: tuple[ToolLabel, ...]
+    disassembly: tuple[Chapter, ...]
+    assembly: tuple[Chapter, ...]
+    warnings: tuple[DesignWarning, ...]
+
+    def instructions(self, assembling: bool = False) -> Iterator[tuple[str, Instruction]]:
+        """In the order of work, each with the heading of the chapter that it opens, if any."""
+        for chapter in self.assembly if assembling else self.disassembly:
+            for place, instruction in enumerate(chapter.instructions):
+                yield "" if place else chapter.heading, instruction

@@ -1,0 +1,57 @@
+"""Which part another sits in, or on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kumitate.geometry.scene import Scene
+from kumitate.model.product import SHANKED, Host, Product
+
+ENCLOSED = 0.6  # the share of a part's box that lies in another's, if it is "in" that
+
+
+def find_hosts(product: Product, scene: Scene) -> dict[str, tuple[Host, ...]]:
+    """For each part, what it is fastened to and then what it bears on most."""
+    hosts: dict[str, list[Host]] = {part.id: [] for part in product.assembly.parts}
+    for part, host in (*_fastened(product), *_touched(product, scene)):
+        hosts.setdefault(part, []).append(host)
+    return {part: tuple(found) for part, found in hosts.items()}
+
+
+def _fastened(product: Product) -> Iterator[tuple[str, Host]]:
+    """A nut sits on its bolt, and a screw in what it holds down."""
+    bolts = {c.engaged: c.fastener for c in product.connections if product.role(c.engaged) == "nut"}
+    yield from ((nut, Host(bolt, False)) for nut, bolt in bolts.items())
+    for connection in product.connections:
+        part, thread = connection.fastener, connection.thread
+        shanked = product.role(part) in SHANKED
+        for held in connection.clamped if shanked else ():
+            if product.role(held) not in ("washer", "nut"):
+                yield part, Host(held, True)
+        yield part, Host(connection.engaged, shanked or bool(thread and thread.male == part))
+
+
+def _touched(product: Product, scene: Scene) -> Iterator[tuple[str, Host]]:
+    """By area of contact. A part much smaller than another is not its host."""
+    pairs = np.array([*scene.contacts, *(pair[::-1] for pair in scene.contacts)], int).reshape(
+        -1, 2
+    )
+    areas = np.tile([contact.areas.sum() for contact in scene.contacts.values()], 2)
+    longest = np.array([product.sides.get(part, (np.nan,))[0] for part in scene.ids])
+    rows = np.lexsort((pairs[:, 0], -areas))
+    pairs = pairs[rows[longest[pairs[rows, 0]] > longest[pairs[rows, 1]] / 2]]
+    outer, own = scene.bounds[pairs[:, 0]], scene.bounds[pairs[:, 1]]
+    shared = (np.minimum(own[:, 1], outer[:, 1]) - np.maximum(own[:, 0], outer[:, 0])).clip(0)
+    enclosed = shared.prod(axis=1) > ENCLOSED * (own[:, 1] - own[:, 0]).prod(axis=1)
+    for (host, number), within in zip(pairs.tolist(), enclosed.tolist(), strict=True):
+        part = scene.ids[number]
+        ring = product.role(part) in ("washer", "retaining-ring")
+        yield part, Host(scene.ids[host], within and not ring and not _rings(scene, number, host))
+
+
+def _rings(scene: Scene, part: int, host: int) -> bool:
+    """Whether the part goes round its host, as a ring does round a shaft."""
+    contact = scene.contacts[min(part, host), max(part, host)]
+    arms = scene.bounds[part].sum(axis=0) / 2 - contact.corners[:, 0]
+    inward = (contact.normals * arms).sum(axis=1) * (1 if contact.base == host else -1)
+    return bool(contact.areas[inward < 0].sum() > 0.25 * contact.areas.sum())
