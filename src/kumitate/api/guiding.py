@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from kumitate.api.planning import planner_of, planning_of
 from kumitate.formats.common.atomic import write_files
 from kumitate.guide.compose import Composer, compose
-from kumitate.guide.pages.guide_page import guide_page
+from kumitate.guide.pages.guide_data import PageData
+from kumitate.guide.pages.page import page
 from kumitate.model.manual import Manual
 from kumitate.model.plan import Plan
 from kumitate.model.reports import Operation
@@ -45,7 +46,8 @@ def manual_of(plan: Plan, language: str = "en") -> Manual:
 
 def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> str:
     """One offline page. A part with no route is reached by the plan's steps on its subassembly."""
-    return guide_page(Composer(recognised(plan)), routes, net)
+    data = PageData(plan.assembly).whole(Composer(recognised(plan)), routes, net)
+    return page("guide", plan.assembly, {**data, "served": False})
 
 
 def guide_application(
@@ -62,5 +64,5 @@ def guide_application(
     saved = read_progress(file, plan.assembly) if file.exists() else None
     dialogue = Dialogue(planning_of(planner), recognised(plan), saved, time_limit)
     consultant = Consultant(dialogue, lambda now: write_files({file: progress_text(now)}))
-    html = guide_page(dialogue.composer, (), planner.net(plan), served=True)
-    return application(html, consultant), file
+    data = PageData(plan.assembly).whole(dialogue.composer, (), planner.net(plan))
+    return application(page("guide", plan.assembly, {**data, "served": True}), consultant), file

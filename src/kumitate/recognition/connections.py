@@ -77,12 +77,8 @@ def _tapped(male: Candidate, female: Candidate) -> Fit | None:
 def _couple(found: Findings, fastener: Candidate, fit: Fit, evidence: Evidence) -> None:
     line, shaft, hole = fit
     other = found.pieces[shaft.part + hole.part - fastener.number]
-    if (
-        line.heights(
-            fastener.part.bounds.mean(axis=0) - other.part.bounds.mean(axis=0) + line.point
-        )
-        < 0
-    ):
+    offset = fastener.part.bounds.mean(axis=0) - other.part.bounds.mean(axis=0)
+    if line.heights(offset + line.point) < 0:
         line = reversed_line(line)
         shaft, hole = (replace(b, span=(-b.span[1], -b.span[0])) for b in (shaft, hole))
     form = fastener.form

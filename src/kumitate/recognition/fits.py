@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -131,9 +131,7 @@ def passages(scene: Scene, pieces: list[Candidate], male: Candidate) -> list[Bar
             form.helices or not holes or other.form.helices
         ):
             holes = other.threads(line, form.radius, hollow=True) or holes
-        holes = [
-            Barrel(number, hole.radius, common(hole.span, shank), hole.helix) for hole in holes
-        ]
+        holes = [replace(hole, span=common(hole.span, shank)) for hole in holes]
         holes = [h for h in holes if h.length > 0.04 * form.radius and h.radius < 2.2 * form.radius]
         if holes:
             found.append(min(holes, key=lambda hole: hole.radius))

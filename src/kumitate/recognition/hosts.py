@@ -1,6 +1,7 @@
 """Which part another sits in, or on."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -13,7 +14,7 @@ ENCLOSED = 0.6  # the share of a part's box that lies in another's, if it is "in
 def find_hosts(product: Product, scene: Scene) -> dict[str, tuple[Host, ...]]:
     """For each part, what it is fastened to and then what it bears on most."""
     hosts: dict[str, list[Host]] = {part.id: [] for part in product.assembly.parts}
-    for part, host in (*_fastened(product), *_touched(product, scene)):
+    for part, host in chain(_fastened(product), _touched(product, scene)):
         hosts.setdefault(part, []).append(host)
     return {part: tuple(found) for part, found in hosts.items()}
 
@@ -43,13 +44,14 @@ def _touched(product: Product, scene: Scene) -> Iterator[tuple[str, Host]]:
     outer, own = scene.bounds[pairs[:, 0]], scene.bounds[pairs[:, 1]]
     shared = (np.minimum(own[:, 1], outer[:, 1]) - np.maximum(own[:, 0], outer[:, 0])).clip(0)
     enclosed = shared.prod(axis=1) > ENCLOSED * (own[:, 1] - own[:, 0]).prod(axis=1)
-    for (host, number), within in zip(pairs.tolist(), enclosed.tolist(), strict=True):
-        part = scene.ids[number]
-        ring = product.role(part) in ("washer", "retaining-ring")
-        yield part, Host(scene.ids[host], within and not ring and not _rings(scene, number, host))
+    rings = [product.role(part) in ("washer", "retaining-ring") for part in scene.ids]
+    hosts = [(Host(part, False), Host(part, True)) for part in scene.ids]
+    for host, part, within in zip(*pairs.T.tolist(), enclosed.tolist(), strict=True):
+        inside = within and not rings[part] and not _encircles(scene, part, host)
+        yield scene.ids[part], hosts[host][inside]
 
 
-def _rings(scene: Scene, part: int, host: int) -> bool:
+def _encircles(scene: Scene, part: int, host: int) -> bool:
     """Whether the part goes round its host, as a ring does round a shaft."""
     contact = scene.contacts[min(part, host), max(part, host)]
     arms = scene.bounds[part].sum(axis=0) / 2 - contact.corners[:, 0]

@@ -8,14 +8,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
+from kumitate.guide.compose import Composer
 from kumitate.guide.text.language import LANGUAGES
 from kumitate.model.assembly import Assembly
 from kumitate.model.manual import DesignWarning, Instruction, Manual
-from kumitate.model.plan import Step
+from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Operation
 
 Json: TypeAlias = dict[str, Any]
@@ -31,13 +32,22 @@ class PageData:
     def tables(self) -> Json:
         return {"texts": list(self._texts), "cards": self._cards}
 
-    def overview(self, manuals: Sequence[Manual], net: Sequence[Operation]) -> Json:
-        """What the page shows of the product as a whole."""
+    def whole(self, composer: Composer, routes: Iterable[Plan], net: Sequence[Operation]) -> Json:
+        plan = composer.tasks.plan
+        manuals = composer.compose(plan)
         return {
             "labels": [self._text(m.labels[part].name for m in manuals) for part in self.index],
             "sizes": [manuals[0].labels[part].size for part in self.index],
+            "plan": self.job(manuals, plan.targets, plan.cheapest),
+            "routes": {
+                self.index[r.targets[0]]: self.job(composer.compose(r), r.targets, r.cheapest)
+                for r in routes
+            },
             "net": _merged_net(net, manuals[0]),
             "warnings": self._warnings(manuals),
+            "orientation": astuple(composer.tasks.resting),
+            "notices": [notice.message for notice in plan.notices],
+            **self.tables(),
         }
 
     def job(self, manuals: Sequence[Manual], targets: Sequence[str], cheapest: bool | None) -> Json:

@@ -212,12 +212,8 @@ class _Shank:
             away = self.line if upwards else reversed_line(self.line)
             thread = found.thread(self.line, self._shaft(hole), hole)
             if not upwards:
-                span = -thread.span[1], -thread.span[0]
-                thread = replace(
-                    thread,
-                    axis=(0.0 - thread.axis[0], 0.0 - thread.axis[1], 0.0 - thread.axis[2]),
-                    span=span,
-                )
+                (x, y, z), (low, high) = thread.axis, thread.span
+                thread = replace(thread, axis=(0.0 - x, 0.0 - y, 0.0 - z), span=(-high, -low))
             if hole not in self.nuts:
                 found.connect("screwed", number, hole.part, (), thread)
                 continue
