@@ -12,6 +12,7 @@ from kumitate.geometry.turning import clear_share
 from kumitate.model.assembly import Annotation
 from kumitate.model.plan import Move, Turn
 from kumitate.planning import search
+from kumitate.planning.motions import manoeuvres
 
 
 def drawing(*rows):
@@ -79,7 +80,7 @@ def test_clearances_add_no_moves_to_a_maze(gap):
 
 
 def test_a_part_is_slid_out_alone_where_the_whole_group_is_too_large_to_search(monkeypatch):
-    monkeypatch.setattr(search, "MOST_PARTS", 0)
+    monkeypatch.setattr(manoeuvres, "MOST_PARTS", 0)
     found = plan(drawing("mmmm.mm", "mb....m", "mmmmmmm"))
     replay(found)
     assert [move.translate[0] for move in found.steps[0].moves] == pytest.approx([30, 0])

@@ -7,13 +7,13 @@ from support.replay import order, replay
 from kumitate import InputError, Planner, check, plan
 from kumitate.model.assembly import Rules
 from kumitate.planning.blocking import splits
+from kumitate.planning.costs import TIMES
 from kumitate.planning.selective import cheapest
 from kumitate.planning.selective.service import (
-    TIMES,
-    bill_of_materials,
     service_of,
     services_by_net,
 )
+from kumitate.recognition.repeats import bill_of_materials
 
 SCREWS = [f"screw-{number}" for number in range(1, 5)]
 
@@ -66,7 +66,7 @@ def test_the_service_report_adds_up_the_table_of_times(planner):
     assert (service.steps, service.cost, service.first[-1]) == (6, 10, ("lid",))
     screws = 4 * (TIMES["screw"] + turns * TIMES["turn"])
     assert service.seconds == pytest.approx(screws + TIMES["tool"] + 2 * TIMES["part"])
-    assert sorted(len(item.parts) for item in bill_of_materials(full)) == [1] * 8
+    assert sorted(len(item.parts) for item in bill_of_materials(full.product)) == [1] * 8
 
 
 def test_the_estimate_for_large_assemblies_counts_the_steps_of_the_routes(planner):

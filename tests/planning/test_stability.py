@@ -9,7 +9,7 @@ from support.hardware import m6_nut, m6_screw, plate
 from kumitate.geometry.kernels.least_squares import shortfall
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
-from kumitate.planning.constraints.stability import Stability
+from kumitate.planning.problem import Problem
 from kumitate.recognition.resolve import recognise
 
 UP, DOWN = (0.0, 0.0, 1.0), (0.0, 0.0, -1.0)
@@ -73,7 +73,7 @@ def simulated(bodies, up):
 
 def stability_of(solids, **options):
     scene = Scene(assembly(solids, **options))
-    return Stability(scene, recognise(scene))
+    return Problem(scene, recognise(scene), scene.assembly.rules).stability
 
 
 def judged(bodies, up):

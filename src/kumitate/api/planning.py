@@ -33,9 +33,11 @@ class Planner:
         from kumitate.geometry.copies import with_copies_shared
         from kumitate.geometry.scene import Scene
         from kumitate.planning.planner import Planning
+        from kumitate.recognition.resolve import recognise
 
         self.assembly = placed(load(source, tolerance=tolerance))
-        self._planning = Planning(Scene(with_copies_shared(self.assembly, tolerance), tolerance))
+        scene = Scene(with_copies_shared(self.assembly, tolerance), tolerance)
+        self._planning = Planning(scene, recognise(scene))
 
     def plan(
         self,
@@ -49,7 +51,7 @@ class Planner:
 
         limits = Limits(time_limit)
         return self._made(
-            self._planning.plan(self._gone(removed), limits, on_step or (lambda: None))
+            self._planning.plan(self._gone(removed), (), limits, on_step or (lambda: None))
         )
 
     def route(

@@ -62,7 +62,8 @@ def plan_files(
     from kumitate.formats.results.service_report import read_times, service_files
     from kumitate.guide.compose import compose
     from kumitate.guide.text.markdown import markdown
-    from kumitate.planning.selective.service import TIMES, service_of, services_by_net
+    from kumitate.planning.costs import TIMES
+    from kumitate.planning.selective.service import service_of, services_by_net
     from kumitate.recognition.repeats import bill_of_materials
 
     planner, table = planner_of(plan), read_times(times) if times else TIMES

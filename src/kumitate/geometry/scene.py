@@ -92,6 +92,7 @@ class Scene:
         self._places = [
             (body.pose[:3, 3] * (1e4 / self.tolerance)).tolist() for body in self.bodies
         ]
+        self._extents: dict[tuple[int, Vector], tuple[float, float]] = {}
         self._ahead: dict[tuple[int, Vector], list[int]] = {}
 
     def near(self, low: Floats, high: Floats) -> list[int]:
@@ -243,6 +244,20 @@ class Scene:
                 queue.extend(found)
             result.append(clump)
         return result
+
+    def extent(self, part: int, way: Vector) -> tuple[float, float]:
+        """How far the part reaches back and forth along a direction."""
+        if (found := self._extents.get((part, way))) is None:
+            body = self.bodies[part]
+            heights = body.solid.mesh.vertices @ (way @ body.pose[:3, :3])
+            offset = float(body.pose[:3, 3] @ way)
+            found = float(heights.min()) + offset, float(heights.max()) + offset
+            self._extents[part, way] = found
+        return found
+
+    def centre(self, parts: Iterable[int]) -> Floats:
+        bounds = self.bounds[list(parts)]
+        return np.asarray((bounds[:, 0].min(axis=0) + bounds[:, 1].max(axis=0)) / 2)
 
     def layout(self, one: int, other: int) -> Layout:
         """Equal for pairs that differ only by a shift, so that world directions mean the same."""

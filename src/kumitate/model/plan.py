@@ -149,7 +149,7 @@ class Plan:
     notices: tuple[Notice, ...] = ()
     cheapest: bool | None = None
     timed_out: bool = False
-    product: Product = cast("Product", None)
+    product: Product = field(default=cast("Product", None))
 
     def __post_init__(self) -> None:
         if self.product is None:

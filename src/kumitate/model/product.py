@@ -66,6 +66,11 @@ class Hardware:
     flexible: bool = False
     evidence: Evidence | None = None
 
+    @property
+    def driven(self) -> bool:
+        """Whether it is the half of a threaded pair that gets turned."""
+        return self.role in ("screw", "bolt", "nut", "cap")
+
     def moved(self, shift: Pose) -> Hardware:
         point = self.point and vector(shift.place(self.point))
         return replace(self, point=point, axis=self.axis and vector(shift.turn(self.axis)))

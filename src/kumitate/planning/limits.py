@@ -24,7 +24,7 @@ class Limits:
             raise InputError(f"the time limit must be above zero, not {seconds}")
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
         self.scale = min(max((seconds or 0) / USUAL_SECONDS, 1.0), 1000.0)
-        self._failures: Counter[str] = Counter()
+        self.failures: Counter[str] = Counter()
 
     @property
     def expired(self) -> bool:
@@ -32,17 +32,17 @@ class Limits:
 
     def effort(self, search: str, usual: float) -> Effort:
         """Less for a search that has come up empty before, so that one plan's total is bounded."""
-        return Effort(self, usual * self.scale / (1 + self._failures[search]) ** 2)
-
-    def failed(self, search: str) -> None:
-        self._failures[search] += 1
+        return Effort(self, search, usual * self.scale / (1 + self.failures[search]) ** 2)
 
 
 class Effort:
     """One search's allowance. A unit is about the work of a sweep of two small parts."""
 
-    def __init__(self, limits: Limits, units: float) -> None:
-        self.limits, self.left = limits, units
+    def __init__(self, limits: Limits, search: str, units: float) -> None:
+        self.limits, self.search, self.left = limits, search, units
+
+    def failed(self) -> None:
+        self.limits.failures[self.search] += 1
 
     @property
     def spent(self) -> bool:

@@ -1,63 +1,82 @@
-"""All that the planner knows of one assembly: geometry, hardware, rules and costs."""
+"""A product as the planner sees it, and the questions that every search asks about it."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from kumitate.geometry.scene import Scene
-from kumitate.model.arrays import Floats, Vector
-from kumitate.model.assembly import Rules
+from kumitate.model.arrays import Vector
+from kumitate.model.assembly import Part, Rules
+from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.product import Hardware, Product, Thread
+from kumitate.planning.blocking.coherence import is_coherent
+from kumitate.planning.blocking.graph import Blocking
+from kumitate.planning.constraints import CONSTRAINTS
+from kumitate.planning.constraints.base import Constraint, Strictness
 from kumitate.planning.constraints.stability import Stability
-from kumitate.recognition.resolve import recognise
+from kumitate.planning.costs import COSTS
+from kumitate.planning.motions import MOTIONS
+from kumitate.planning.motions.base import Motion
+from kumitate.planning.removal import Group, Removal
 
-COSTS = {"nut": 3.0, "screw": 2.0, "other": 1.0}
-COSTED_AS = {"bolt": "screw"}
-DRIVEN = frozenset({"screw", "bolt", "nut", "cap"})
-FASTENERS = DRIVEN | {"retaining-ring", "pin"}
 PLAIN = Hardware("part")
 
-Group = frozenset[int]
 
-
+@dataclass(frozen=True, eq=False)
 class Problem:
-    """Parts are numbered as in the scene."""
+    """Parts are numbered as in the scene. `present` is always the subassembly in question."""
 
-    def __init__(
-        self, scene: Scene, product: Product | None = None, rules: Rules | None = None
-    ) -> None:
-        self.scene = scene
-        self.product = product or recognise(scene)
-        self.rules = rules or scene.assembly.rules
-        self.costs = {**COSTS, **self.rules.costs}
-        self._extents: dict[tuple[int, Vector], tuple[float, float]] = {}
-        self.parts = scene.assembly.parts
-        self.directions = scene.directions
-        self.hardware = [self.product.hardware.get(name, PLAIN) for name in scene.ids]
-        self.threads: list[dict[int, Thread]] = [{} for _ in scene.ids]
-        # For each part, the (fastener, engaged) that clamp it; for a fastener, what it clamps.
-        self.clamped_by: list[list[tuple[int, int]]] = [[] for _ in scene.ids]
-        self.clamps: list[list[tuple[int, int]]] = [[] for _ in scene.ids]
-        self.engages: list[list[int]] = [[] for _ in scene.ids]
-        for connection in self.product.connections:
-            if len(pair := self.numbers((connection.fastener, connection.engaged))) < 2:
-                continue
-            self.engages[pair[0]].append(pair[1])
-            if thread := connection.thread:
-                self.threads[pair[0]][pair[1]] = self.threads[pair[1]][pair[0]] = thread
-                for part in self.numbers(connection.clamped):
-                    self.clamped_by[part].append((pair[0], pair[1]))
-                    self.clamps[pair[0]].append((part, pair[1]))
-        self.together = self._memberships(self.rules.together)
-        self.units = self._memberships(unit.parts for unit in self.product.units)
-        self.waits_for: list[list[int]] = [[] for _ in scene.ids]
-        for rule in self.rules.before:
-            if len(pair := self.numbers(rule)) == 2:
-                self.waits_for[pair[1]].append(pair[0])
+    scene: Scene
+    product: Product
+    rules: Rules
+
+    def removal(
+        self, group: Group, present: Set[int], blocking: Blocking, watch: list[int] | None = None
+    ) -> Removal | None:
+        """The most natural single motion that takes off exactly this group.
+
+        `watch` collects the parts whose leaving could change the answer.
+        """
+        watch = [] if watch is None else watch
+        for motion in self.motions:
+            if found := motion.removal(group, present, blocking, watch):
+                return found
+        return None
+
+    def permits(self, group: Set[int], present: Set[int]) -> bool:
+        return all(constraint.permits(group, present) for constraint in self.constraints)
+
+    def admits(self, group: Set[int], present: Set[int]) -> bool:
+        """Whether the split is permitted, and leaves nothing in mid-air."""
+        return is_coherent(self.scene, group, present) and self.permits(group, present)
+
+    def cautions(self, removal: Removal, present: Set[int]) -> Iterator[Notice]:
+        for constraint in self.constraints:
+            yield from constraint.cautions(removal, present)
+
+    def cost(self, moved: Collection[int], rest: Collection[int]) -> float:
+        return sum(cost.points(self, moved, rest) for cost in COSTS)
+
+    @cached_property
+    def motions(self) -> tuple[Motion, ...]:
+        return tuple(kind(self) for kind in MOTIONS)
+
+    @cached_property
+    def constraints(self) -> tuple[Constraint, ...]:
+        return tuple(kind(self) for kind in CONSTRAINTS)
+
+    @cached_property
+    def stability(self) -> Stability:
+        return next(c for c in self.constraints if isinstance(c, Stability))
+
+    @cached_property
+    def blocking(self) -> Mapping[Strictness, Blocking]:
+        return {strictness: Blocking(self, strictness) for strictness in Strictness}
 
     def numbers(self, names: Iterable[str]) -> list[int]:
         return [self.scene.index[name] for name in names if name in self.scene.index]
@@ -65,13 +84,43 @@ class Problem:
     def names(self, parts: Iterable[int]) -> tuple[str, ...]:
         return tuple(map(self.scene.ids.__getitem__, sorted(parts)))
 
-    @cached_property
-    def stability(self) -> Stability:
-        return Stability(self.scene, self.product)
-
     @property
-    def up(self) -> Vector:
-        return self.product.up
+    def parts(self) -> tuple[Part, ...]:
+        return self.scene.assembly.parts
+
+    @cached_property
+    def hardware(self) -> list[Hardware]:
+        return [self.product.hardware.get(name, PLAIN) for name in self.scene.ids]
+
+    @cached_property
+    def threads(self) -> list[dict[int, Thread]]:
+        """For each part, those that it is threaded to."""
+        result: list[dict[int, Thread]] = [{} for _ in self.parts]
+        for fastener, engaged, thread, _ in self._threaded:
+            result[fastener][engaged] = result[engaged][fastener] = thread
+        return result
+
+    @cached_property
+    def clamps(self) -> list[list[tuple[int, int]]]:
+        """For each fastener, what it clamps, and to what."""
+        result: list[list[tuple[int, int]]] = [[] for _ in self.parts]
+        for fastener, engaged, _, clamped in self._threaded:
+            result[fastener] += [(part, engaged) for part in clamped]
+        return result
+
+    @cached_property
+    def together(self) -> dict[int, Group]:
+        return self._memberships(self.rules.together)
+
+    @cached_property
+    def units(self) -> dict[int, Group]:
+        return self._memberships(unit.parts for unit in self.product.units)
+
+    @cached_property
+    def repeats(self) -> list[int]:
+        """For each part, the first that has its shape."""
+        first: dict[str, int] = {}
+        return [first.setdefault(self.product.repeats[p], n) for n, p in enumerate(self.scene.ids)]
 
     @cached_property
     def bulk(self) -> list[float]:
@@ -80,62 +129,63 @@ class Problem:
         sides += 0.05 * sides.max(axis=1, keepdims=True)
         return [float(f"{volume:.6g}") for volume in sides.prod(axis=1)]
 
-    @cached_property
-    def likeness(self) -> list[int]:
-        first: dict[str, int] = {}
-        return [first.setdefault(self.product.repeats[p], n) for n, p in enumerate(self.scene.ids)]
-
     def held_by(self, fastener: int) -> list[int]:
         """What the part's threads clamp, and then what they engage."""
         mates = self.threads[fastener]
         pairs = [pair for mate in mates for pair in self.clamps[mate] if pair[1] == fastener]
         return [*(clamped for clamped, _ in (*self.clamps[fastener], *pairs)), *mates]
 
+    def turned_before(self, part: int, present: Container[int]) -> list[int]:
+        """The part's threaded mates that a person would rather turn: a nut, or else a screw."""
+
+        def turn_order(one: int) -> int:
+            return 0 if self.hardware[one].role == "nut" else 1 if self.hardware[one].driven else 2
+
+        return [o for o in self.threads[part] if o in present and turn_order(o) < turn_order(part)]
+
     def base_of(self, group: Iterable[int]) -> int:
         """The part that stays on the bench: a fixed one, or a big one that carries many."""
         members = set(group)
 
         def standing(part: int) -> tuple[bool, float, int]:
-            carried = len(self.scene.neighbours[part] & members)
-            loose = self.hardware[part].role in FASTENERS or self.hardware[part].flexible
+            carried, own = len(self.scene.neighbours[part] & members), self.hardware[part]
+            loose = own.driven or own.flexible or own.role in ("retaining-ring", "pin")
             return self.parts[part].fixed, self.bulk[part] * carried * (0.1 if loose else 1), -part
 
         return max(members, key=standing)
 
-    def cost(self, moved: Collection[int], rest: Collection[int]) -> float:
-        """A part that comes off alone costs what it costs; a group costs as "other" does.
-
-        Of the last two parts the dearer counts, unless one is unscrewed from the other.
-        """
-        alone = [part for half in (moved, rest) if len(half) == 1 for part in half]
-        if len(alone) == 2 and alone[1] in self.threads[alone[0]]:
-            alone.pop()
-        return max(map(self._own_cost, alone), default=self.costs["other"])
-
-    def _own_cost(self, part: int) -> float:
-        declared, role, costs = self.parts[part].declared.cost, self.hardware[part].role, self.costs
-        usual = costs.get(role, costs.get(COSTED_AS.get(role, role), costs["other"]))
-        return usual if declared is None else declared
-
-    def extent(self, part: int, way: Vector) -> tuple[float, float]:
-        """How far the part reaches back and forth along a direction."""
-        if (found := self._extents.get((part, way))) is None:
-            body = self.scene.bodies[part]
-            heights = body.solid.mesh.vertices @ (way @ body.pose[:3, :3])
-            offset = float(body.pose[:3, 3] @ way)
-            found = float(heights.min()) + offset, float(heights.max()) + offset
-            self._extents[part, way] = found
-        return found
-
-    def centre(self, parts: Iterable[int]) -> Floats:
-        bounds = self.scene.bounds[list(parts)]
-        return np.asarray((bounds[:, 0].min(axis=0) + bounds[:, 1].max(axis=0)) / 2)
+    def ways(self, group: Collection[int], present: Set[int]) -> list[Vector]:
+        """Directions to try, the most natural first: the mating axis, outward, upward."""
+        scene, directions = self.scene, self.scene.directions
+        rest = present if len(group) == 1 else present - set(group)
+        weights = dict(directions.weights(group, rest))
+        if len(group) == 1 and (own := self.hardware[part := min(group)]).axis:
+            # A spring's fitted axis is rough; the bore around it is exact.
+            seats = sorted(scene.neighbours[part]) * (own.role == "spring")
+            axis = np.array(directions.snapped(np.array(own.axis), seats))
+            weights.update(dict.fromkeys(directions.both_ways([axis]), np.inf))
+        near = [o for part in group for o in scene.neighbours[part] if o in rest]
+        outward = scene.centre(group) - scene.centre(near or group)
+        lean = outward / scene.tolerance + np.array(self.product.up) / 2
+        ways = np.array(list(weights)).reshape(-1, 3)
+        merits = zip(weights.values(), (ways @ lean).tolist(), weights, strict=True)
+        ranked = sorted(merits, key=lambda m: (-float(f"{m[0]:.2g}"), -round(m[1], 3), m[2]))
+        return [merit[2] for merit in ranked]
 
     def rearranged(self, shifts: Mapping[int, Pose]) -> Problem:
-        """The problem for just these parts, each displaced as given."""
+        """The problem of just these parts, each displaced as given."""
         product = self.product.rearranged({self.scene.ids[p]: shifts[p] for p in shifts})
         scene = Scene(product.assembly, self.scene.tolerance, self.scene.drawn)
         return Problem(scene, product, self.rules)
+
+    @cached_property
+    def _threaded(self) -> list[tuple[int, int, Thread, list[int]]]:
+        index = self.scene.index
+        return [
+            (index[c.fastener], index[c.engaged], c.thread, self.numbers(c.clamped))
+            for c in self.product.connections
+            if c.thread
+        ]
 
     def _memberships(self, groups: Iterable[Iterable[str]]) -> dict[int, Group]:
         result: dict[int, Group] = {}

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +14,11 @@ from kumitate.model.notice import Notice
 from kumitate.model.plan import Move, Step, Waiver
 from kumitate.model.pose import Pose
 from kumitate.model.product import Tool
-from kumitate.planning.problem import Group, Problem
+
+if TYPE_CHECKING:
+    from kumitate.planning.problem import Problem
+
+Group = frozenset[int]
 
 CLEARANCE = 0.3  # the last move ends this share of the group's size beyond its neighbours
 
@@ -51,25 +56,7 @@ class Cut:
         return moved if target in moved else self.present - moved
 
 
-def smaller_half_moving(
-    problem: Problem, removal: Removal, present: Collection[int], base: int
-) -> Removal:
-    """The base stays, unless it is not fixed and its half is much the smaller."""
-    if (removal.prelude and not removal.shifts) or removal.waivers or removal.tool:
-        return removal
-    moved = sum(problem.bulk[part] for part in removal.parts)
-    if base in removal.parts or moved > problem.bulk[base]:
-        rest = sum(problem.bulk[part] for part in present if part not in removal.parts)
-        if problem.parts[base].fixed:
-            swap = base in removal.parts
-        else:
-            swap = rest < 2 * moved if base in removal.parts else 2 * rest < moved
-        if swap and not any(problem.waits_for[part] for part in present):
-            return removal.mirrored(present)
-    return removal
-
-
-def as_step(problem: Problem, removal: Removal, present: Collection[int]) -> Step:
+def as_step(problem: Problem, removal: Removal, present: Set[int]) -> Step:
     rest = list(filterfalse(removal.parts.__contains__, present))
     moved = problem.names(removal.parts)
     shift = vector(np.array(removal.way) * _last_length(problem, removal, present))
@@ -80,7 +67,7 @@ def as_step(problem: Problem, removal: Removal, present: Collection[int]) -> Ste
         waivers=removal.waivers,
         cost=problem.cost(removal.parts, rest),
         tool=removal.tool,
-        cautions=removal.cautions,
+        cautions=(*removal.cautions, *problem.cautions(removal, present)),
     )
 
 
@@ -91,8 +78,8 @@ def _last_length(problem: Problem, removal: Removal, present: Collection[int]) -
     near -= removal.parts
     bounds = scene.bounds[list(removal.parts)]
     size = float(np.linalg.norm(bounds[:, 1].max(axis=0) - bounds[:, 0].min(axis=0)))
-    rear = min(problem.extent(part, removal.way)[0] for part in removal.parts)
-    front = max((problem.extent(part, removal.way)[1] for part in near), default=rear)
+    rear = min(problem.scene.extent(part, removal.way)[0] for part in removal.parts)
+    front = max((problem.scene.extent(part, removal.way)[1] for part in near), default=rear)
     done = 0.0 if removal.shifts else sum(float(way @ move.translate) for move in removal.prelude)
     # Beside a long frame, a part is off long before it has passed the frame's far end.
     length = min(max(front - rear - done, 0.0), 6 * size) + CLEARANCE * size

@@ -8,32 +8,32 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kumitate.model.plan import Locked
-from kumitate.planning.blocking.graph import Strictness
-from kumitate.planning.problem import Group
-from kumitate.planning.removal import Removal
-from kumitate.planning.removals import Removals
+from kumitate.planning.blocking.graph import Blocking
+from kumitate.planning.constraints.base import Strictness
+from kumitate.planning.problem import Problem
+from kumitate.planning.removal import Group, Removal
 
 
 @dataclass(frozen=True)
 class Subassembly:
-    """A subassembly. After a manoeuvre its parts may be out of place, in a problem of its own."""
+    """After a manoeuvre its parts may be out of place, and it is then a problem of its own."""
 
-    removals: Removals
+    problem: Problem
     parts: Group
 
     @property
     def names(self) -> tuple[str, ...]:
-        return self.removals.problem.names(self.parts)
+        return self.problem.names(self.parts)
 
     @property
     def is_unit(self) -> bool:
         """Whether it is all within one bought unit."""
-        units = self.removals.problem.units
-        return bool(units) and self.parts <= units.get(min(self.parts), frozenset())
+        units = self.problem.units
+        return bool(units) and self.parts <= units.get(next(iter(self.parts)), frozenset())
 
     @property
-    def strictness(self) -> Strictness:
-        return Strictness.CLAMPS if self.is_unit else Strictness.UNITS
+    def blocking(self) -> Blocking:
+        return self.problem.blocking[Strictness.CLAMPS if self.is_unit else Strictness.UNITS]
 
     def left_whole(self) -> Locked:
         reason = "They are a bought unit, which is left whole; --split-solids takes it apart."
@@ -44,23 +44,38 @@ class Subassembly:
             return locked
         return replace(locked, reason=f"They are a bought unit. {locked.reason}")
 
+    def smaller_half_moving(self, removal: Removal, base: int) -> Removal:
+        """The base stays, unless it is not fixed and its half is much the smaller."""
+        problem, bulk = self.problem, self.problem.bulk
+        moved = sum(bulk[part] for part in removal.parts)
+        plain = not ((removal.prelude and not removal.shifts) or removal.waivers or removal.tool)
+        if not plain or (base not in removal.parts and moved <= bulk[base]):
+            return removal
+        other = removal.mirrored(self.parts)
+        rest = sum(bulk[part] for part in other.parts)
+        if problem.parts[base].fixed:
+            swap = base in removal.parts
+        else:
+            swap = rest < 2 * moved if base in removal.parts else 2 * rest < moved
+        swap = swap and problem.permits(other.parts, self.parts)
+        ruled = problem.blocking[Strictness.RULES].bonded
+        return other if swap and ruled(other.parts, self.parts) == other.parts else removal
+
     def halves(self, removal: Removal) -> Iterator[Subassembly]:
         """What stays, then what leaves, each put back so that its first part is as drawn."""
         for half in (self.parts - removal.parts, removal.parts):
             yield self._put_back(half, removal)
 
     def _put_back(self, half: Set[int], removal: Removal) -> Subassembly:
-        problem = self.removals.problem
-        if not removal.shifts and problem.scene.drawn is problem.scene:
-            return Subassembly(self.removals, frozenset(half))
+        problem, scene = self.problem, self.problem.scene
+        if not removal.shifts and scene.drawn is scene:
+            return Subassembly(problem, frozenset(half))
         now = {part: problem.parts[part].pose for part in half}
         now = {part: removal.shifts[part] @ now[part] for part in half} if removal.shifts else now
-        drawn = problem.scene.drawn.assembly.by_id[problem.scene.ids[min(half)]].pose
-        back = drawn @ now[min(half)].inverse()
+        back = scene.drawn.assembly.by_id[scene.ids[min(half)]].pose @ now[min(half)].inverse()
         shifts = {part: back @ now[part] @ problem.parts[part].pose.inverse() for part in half}
-        near = 1e-4 * problem.scene.tolerance
         if all(
-            np.allclose(shift.matrix, np.eye(4), rtol=0, atol=near) for shift in shifts.values()
+            np.abs(s.matrix - np.eye(4)).max() <= 1e-4 * scene.tolerance for s in shifts.values()
         ):
-            return Subassembly(self.removals, frozenset(half))
-        return Subassembly(Removals(problem.rearranged(shifts)), frozenset(range(len(half))))
+            return Subassembly(problem, frozenset(half))
+        return Subassembly(problem.rearranged(shifts), frozenset(range(len(half))))

@@ -11,7 +11,7 @@ from kumitate.model.errors import InputError
 from kumitate.model.plan import Plan
 from kumitate.model.product import Tool
 from kumitate.model.reports import Item, Service
-from kumitate.planning.selective.service import TIMES
+from kumitate.planning.costs import TIMES
 
 FORMAT = "kumitate-service/1"
 

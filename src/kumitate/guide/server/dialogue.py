@@ -22,7 +22,6 @@ from kumitate.model.notice import Notice
 from kumitate.model.plan import Move, Plan, Step
 from kumitate.planning.limits import Limits
 from kumitate.planning.planner import Planning
-from kumitate.planning.sequencing.sequence import Record, take_apart
 from kumitate.recognition.mates import ContactMates
 
 SUGGESTIONS = 6
@@ -166,9 +165,7 @@ class Dialogue:
     def _stripped(self, removed: Sequence[str], stuck: Sequence[str]) -> Sequence[Step]:
         if not removed and not stuck:
             return self.plan.steps
-        piece, record = self.planning.piece(removed, stuck), Record()
-        take_apart(piece, self._limits(), record, open_units=self.planning.open_units)
-        return record.steps
+        return self.planning.plan(removed, stuck, self._limits()).steps
 
     def _way_out(self, part: str, pieces: Subassemblies) -> tuple[Step, ...]:
         """If only the current step barred its way, that step must have been done as well."""

@@ -1,46 +1,64 @@
-"""Who is in whose way, and which groups can leave: Tanaka and Iwama's combining."""
+"""The blocking graph of every direction, with each edge worked out when it is first needed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Container, Iterable, Iterator
-from enum import IntEnum
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Set
+from functools import partial
 from itertools import filterfalse
+from typing import TYPE_CHECKING
 
 from kumitate.model.arrays import Vector
-from kumitate.planning.problem import Problem
+from kumitate.planning.blocking.closure import closure
+from kumitate.planning.blocking.coherence import orphans
+from kumitate.planning.constraints.base import Constraint, Strictness
+from kumitate.planning.removal import Group
 
-Excuse = Callable[[int, int], bool]
+if TYPE_CHECKING:
+    from kumitate.planning.problem import Problem
 
-
-class Strictness(IntEnum):
-    """How much of what was recognised binds the planner. It heeds less only when stuck."""
-
-    RULES = 0  # the geometry and the user's rules alone
-    THREADS = 1  # and a threaded pair comes apart only by unscrewing
-    CLAMPS = 2  # and what a fastener clamps stays with it
-    UNITS = 3  # and a bought unit stays whole
+Excuse = Callable[[int, int], bool]  # whether an edge, from a mover to another part, is ignored
+STAGES = range(3)
 
 
 class Blocking:
-    """The blocking graph of every direction, with each edge worked out when it is first needed."""
+    """An edge is a collision on the way out, or a constraint's bond."""
 
     def __init__(self, problem: Problem, strictness: Strictness) -> None:
         self.problem, self.strictness, self.scene = problem, strictness, problem.scene
+        self._binding = [
+            constraint.bonds
+            for constraint in problem.constraints
+            if constraint.strictness <= strictness
+            and type(constraint).bonds is not Constraint.bonds
+        ]
         self._near: dict[int, tuple[list[int], list[int]]] = {}
 
-    def bonds(self, part: int, present: Container[int]) -> Iterator[int]:
-        """The parts that go wherever this one goes, whatever the direction."""
-        problem = self.problem
-        yield from problem.together.get(part, ())
-        yield from problem.waits_for[part]
-        if self.strictness >= Strictness.THREADS:
-            yield from problem.threads[part]
-        if self.strictness >= Strictness.CLAMPS:
-            for fastener, engaged in problem.clamped_by[part]:
-                if engaged in present:
-                    yield fastener
-        if self.strictness >= Strictness.UNITS:
-            yield from problem.units.get(part, ())
+    def bonds(self, part: int, present: Container[int]) -> list[int]:
+        """The other present parts that go wherever this one goes, whatever the direction."""
+        return [
+            other
+            for bonds in self._binding
+            for other in bonds(part, present)
+            if other in present and other != part
+        ]
+
+    def bonded(self, seeds: Iterable[int], present: Container[int]) -> Group:
+        def more(part: int, group: Container[int]) -> Iterator[int]:
+            return filterfalse(group.__contains__, self.bonds(part, present))
+
+        return closure(seeds, [more], set()) or frozenset()
+
+    def obstacles(
+        self,
+        group: Collection[int],
+        way: Vector,
+        present: Container[int],
+        excuse: Excuse | None = None,
+    ) -> Iterator[int]:
+        """What stops the group, the quickest to find first. A part may come more than once."""
+        for stage in STAGES:
+            for part in group:
+                yield from self._edges(stage, way, present, excuse, part, group)
 
     def obstacle(
         self,
@@ -49,64 +67,45 @@ class Blocking:
         present: Container[int],
         excuse: Excuse | None = None,
     ) -> int | None:
-        """One part that stops the group, or None if it is free."""
-        for stage in range(3):
-            for part in group:
-                for other in self._stage(stage, part, way, present, group, excuse):
-                    return other
-        return None
+        return next(self.obstacles(group, way, present, excuse), None)
 
-    def obstacles(self, group: Collection[int], way: Vector, present: Container[int]) -> set[int]:
-        return {
-            other
-            for stage in range(3)
-            for part in group
-            for other in self._stage(stage, part, way, present, group, None)
-        }
-
-    def combine(
+    def combined(
         self,
         seeds: Iterable[int],
         way: Vector,
         present: Container[int],
         anchored: set[int],
         excuse: Excuse | None = None,
-    ) -> set[int] | None:
-        """The smallest group around the seeds that can leave: each part takes its obstacles along.
+    ) -> Group | None:
+        """The smallest group around the seeds that can leave without an `anchored` part."""
+        stages = [partial(self._edges, stage, way, present, excuse) for stage in STAGES]
+        return closure(seeds, stages, anchored)
 
-        None if it would need an `anchored` part. That set gains the parts found to lead there,
-        so a caller who keeps it for this direction never follows a dead end twice.
-        """
-        taken_by: dict[int, int | None] = dict.fromkeys(seeds)
-        if not anchored.isdisjoint(taken_by):
-            return None
-        queues: list[list[int]] = [list(taken_by), [], []]
-        while any(queues):
-            stage = next(number for number, queue in enumerate(queues) if queue)
-            part = queues[stage].pop()
-            if stage < 2:
-                queues[stage + 1].append(part)
-            for other in self._stage(stage, part, way, present, taken_by, excuse):
-                if other in anchored:
-                    link: int | None = part
-                    while link is not None:
-                        anchored.add(link)
-                        link = taken_by[link]
-                    return None
-                taken_by[other] = part
-                queues[0].append(other)
-        return set(taken_by)
+    def whole(
+        self,
+        seeds: Iterable[int],
+        way: Vector,
+        present: Set[int],
+        anchored: set[int],
+        base: int,
+        excuse: Excuse | None = None,
+    ) -> Group | None:
+        """The combined group, with what it would leave in mid-air if that can go along too."""
+        smallest = group = self.combined(seeds, way, present, anchored, excuse)
+        while group and (left := orphans(self.scene, group, present, base)):
+            group = self.combined(group | left, way, present, anchored, excuse)
+        return group or smallest
 
-    def _stage(
+    def _edges(
         self,
         stage: int,
-        part: int,
         way: Vector,
         present: Container[int],
-        group: Container[int],
         excuse: Excuse | None,
+        part: int,
+        group: Container[int],
     ) -> Iterator[int]:
-        """Obstacles by what they cost to find: bonded or touching, distant, then overlapping."""
+        """By what they cost to find: bonded or touching, distant, then overlapping."""
         scene = self.scene
         if part not in self._near:
             near = sorted(scene.neighbours[part])
@@ -114,7 +113,7 @@ class Blocking:
             self._near[part] = [other for other in near if other not in sunk], sunk
         if stage == 0:
             for other in self.bonds(part, present):
-                if other in present and other not in group and not (excuse and excuse(part, other)):
+                if other not in group and not (excuse and excuse(part, other)):
                     yield other
         if stage == 1:
             there = filter(present.__contains__, scene.ahead(part, way))

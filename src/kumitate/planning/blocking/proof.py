@@ -13,9 +13,9 @@ import numpy as np
 
 from kumitate.geometry.cones import critical_directions
 from kumitate.geometry.repair import shell_volumes, shells, winding_number
+from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.pose import Pose
-from kumitate.planning.problem import Problem
 
 MOST_CORNERS = 6000
 MOST_WAYS = 48
@@ -30,8 +30,8 @@ class Freedom:
     ways: tuple[Vector, ...] = ()
 
 
-def local_freedom(problem: Problem, group: Set[int]) -> Freedom:
-    scene, directions = problem.scene, problem.directions
+def local_freedom(scene: Scene, group: Set[int]) -> Freedom:
+    directions = scene.directions
     pairs = [
         (base, part)
         for base in sorted(group)
@@ -83,9 +83,8 @@ def _movable(count: int, tails: np.ndarray, heads: np.ndarray) -> list[np.ndarra
     return [labels == label for label in range(total) if label not in held and total > 1]
 
 
-def sealed_in(problem: Problem, group: Set[int]) -> int | None:
+def sealed_in(scene: Scene, group: Set[int]) -> int | None:
     """The part that holds all the others in a closed cavity, if there is one."""
-    scene = problem.scene
     box = max(group, key=lambda part: float(np.ptp(scene.bounds[part], axis=0).sum()))
     mesh = scene.bodies[box].solid.mesh
     shell = shells(mesh)

@@ -1,1 +1,12 @@
 """What a plan must respect besides the geometry."""
+
+from kumitate.planning.constraints import access, base, clamps, rules, stability, threads, units
+
+CONSTRAINTS: tuple[type[base.Constraint], ...] = (
+    rules.UserRules,
+    threads.Threads,
+    clamps.Clamps,
+    units.Units,
+    access.ToolAccess,
+    stability.Stability,
+)

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterator, Set
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kumitate.geometry.kernels import depth
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, frame_about
+from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.product import Tool
-from kumitate.planning.problem import Problem
+from kumitate.planning.constraints.base import Constraint
+from kumitate.planning.removal import Removal
+
+if TYPE_CHECKING:
+    from kumitate.planning.problem import Problem
 
 # Common hand tools, in millimetres.
 SHAFT, HANDLE, HANDLE_RADIUS, SHAFT_RADIUS = 100.0, 90.0, 12.0, 1.5
@@ -21,15 +27,23 @@ SPANNER_APPROACHES = 8
 DRIVERS = ("hex-key", "torx", "phillips", "flat", "screwdriver")
 
 
-class Access:
+class ToolAccess(Constraint):
     """A driver or socket comes in along the axis; an open spanner comes in from any side."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.scene = problem, problem.scene
+        super().__init__(problem)
         self._tools: dict[tuple[tuple[float, float], ...], Solid] = {}
         self._in_the_way: dict[tuple[int, Vector, int], list[int]] = {}
 
-    def obstacle(self, part: int, way: Vector, present: Container[int]) -> int | None:
+    def cautions(self, removal: Removal, present: Set[int]) -> Iterator[Notice]:
+        part = next(iter(removal.parts))
+        unscrewed = len(removal.parts) == 1 and removal.prelude and removal.tool
+        if unscrewed and (obstacle := self._obstacle(part, removal.way, present)) is not None:
+            pair = (self.scene.ids[part], self.scene.ids[obstacle])
+            message = f"{pair[1]} leaves little room for the tool on {pair[0]}."
+            yield Notice("tool-access", message, pair)
+
+    def _obstacle(self, part: int, way: Vector, present: Container[int]) -> int | None:
         """A part that leaves no room for the tool as the fastener comes out along `way`."""
         tool = self.problem.hardware[part].tool
         if (
@@ -53,7 +67,7 @@ class Access:
     def _swept(self, part: int, tool: Tool, way: Vector, approach: int) -> list[int]:
         scene, frame, size = self.scene, frame_about(way), tool.size or 0.0
         top = np.array(self.problem.hardware[part].point)
-        top += (self.problem.extent(part, way)[1] - top @ way) * frame[2]
+        top += (self.scene.extent(part, way)[1] - top @ way) * frame[2]
         reach, path = np.inf, way
         if tool.kind != "spanner":
             radius = max(0.58 * size, SHAFT_RADIUS if not size else 0.0)
@@ -65,7 +79,7 @@ class Access:
             profile = [(radius, -SPANNER_THICKNESS * size), (radius, 0.0)]
             if approach:
                 angle = 2 * np.pi * approach / SPANNER_APPROACHES
-                path = self.problem.directions.intern(
+                path = self.scene.directions.intern(
                     np.cos(angle) * frame[0] + np.sin(angle) * frame[1]
                 )
                 reach = SPANNER_LENGTH * size

@@ -2,40 +2,44 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Set
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kumitate.geometry.cones import Cone
 from kumitate.geometry.mass import mesh_inertia
-from kumitate.geometry.scene import Layout, Scene
+from kumitate.geometry.scene import Layout
 from kumitate.model.arrays import Floats, Vector, heading, opposite
 from kumitate.model.inertia import Inertia
+from kumitate.model.notice import Notice
 from kumitate.model.product import Product
+from kumitate.planning.constraints.base import Constraint
+from kumitate.planning.constraints.settling import Cluster, Settling, Touch
 from kumitate.planning.constraints.statics import WALL, Support, moving, pushes_at
+from kumitate.planning.removal import Removal
 
-WINDOW = 8  # Loose bodies that are balanced together; those beyond are taken to stand firm.
+if TYPE_CHECKING:
+    from kumitate.planning.problem import Problem
+
 EFFORT = 64  # After one step, the search spreads over this many loose bodies at most.
 # Among more than LARGE parts, a rigid body of more than HEAVY is taken to stand, and after a step
 # only what rested on the removed parts, or was fastened by them, is looked at.
 LARGE, HEAVY = 300, 40
 SETTLING = 0.05  # of a part's size: a shorter drop only takes up a clearance
 
-Cluster = frozenset[int]
-Touch = tuple[int, int]  # (the part that pushes, the part that is pushed)
 
+class Stability(Constraint):
+    """It forbids nothing: the sequencer prefers steady steps, and names what must be held."""
 
-class Stability:
-    """Built once for a scene. Parts are numbered as there, and every answer is remembered."""
-
-    def __init__(self, scene: Scene, product: Product) -> None:
-        self.scene = scene
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        scene = self.scene
         self.friction = scene.assembly.rules.friction
         # For each part: another that it is bonded to, while two further parts are both present.
-        self.bonds: list[list[tuple[int, int, int]]] = [[] for _ in scene.ids]
+        self.joins: list[list[tuple[int, int, int]]] = [[] for _ in scene.ids]
         self.clamps: list[list[int]] = [[] for _ in scene.ids]
-        self._bond_hardware(product)
+        self._bond_hardware(problem.product)
         self._below: dict[tuple[int, Vector], list[int]] = {}
         self._shapes: dict[int, Inertia] = {}
         self._escapes: dict[frozenset[Layout], Floats | None] = {}
@@ -45,6 +49,17 @@ class Stability:
         self._forces: dict[tuple[Touch, Vector, bool], tuple[Floats, Floats]] = {}
         self._fallen: dict[object, frozenset[int]] = {}
         self._verdicts: dict[object, list[bool]] = {}
+
+    def cautions(self, removal: Removal, present: Set[int]) -> Iterator[Notice]:
+        """A spring held between two parts is taken to be under load."""
+        ids, neighbours = self.scene.ids, self.scene.neighbours
+        near = removal.parts.union(*(neighbours[part] for part in removal.parts))
+        for spring in sorted(near):
+            if self.problem.hardware[spring].role == "spring" and spring in present:
+                seats = neighbours[spring] & present
+                if seats & removal.parts and seats - removal.parts:
+                    message = f"{ids[spring]} is under load and may jump out; ease the parts apart."
+                    yield Notice("spring", message, (ids[spring],))
 
     def falling(
         self,
@@ -69,7 +84,8 @@ class Stability:
     def _falling(
         self, present: Set[int], held: Collection[int], up: Vector, gone: Collection[int] | None
     ) -> frozenset[int]:
-        state = _State(self, present, held, heading(up), set(gone or ()))
+        most = HEAVY if len(present) > LARGE else np.inf
+        state = Settling(self, present, held, heading(up), set(gone or ()), most)
         if gone is None:
             return state.settle(present, np.inf)
         doubtful = self.around(gone, state.up if len(present) > LARGE else None)
@@ -82,7 +98,7 @@ class Stability:
             near = self.scene.neighbours[part]
             found.update(o for o in near if up is None or self.bears((part, o), up))
             found.update(self.clamps[part])
-            found.update(other for other, _, _ in self.bonds[part])
+            found.update(other for other, _, _ in self.joins[part])
         return found
 
     def is_caged(self, touches: Iterable[Touch], up: Vector, either_way: bool = False) -> bool:
@@ -183,8 +199,8 @@ class Stability:
         return self._shapes[id(mesh)].weighing(part.declared.mass).moved(part.pose)
 
     def _bond(self, one: int, other: int, needs: tuple[int, int] | None = None) -> None:
-        self.bonds[one].append((other, *(needs or (one, other))))
-        self.bonds[other].append((one, *(needs or (one, other))))
+        self.joins[one].append((other, *(needs or (one, other))))
+        self.joins[other].append((one, *(needs or (one, other))))
 
     def _bond_hardware(self, product: Product) -> None:
         scene, index = self.scene, self.scene.index
@@ -206,125 +222,3 @@ class Stability:
             members = [index[name] for name in names if name in index]
             for member in members[1:]:
                 self._bond(members[0], member)
-
-
-class _State:
-    """One question: what is present, what is held, and what has been found to fall so far."""
-
-    def __init__(
-        self, model: Stability, present: Set[int], held: Collection[int], up: Vector, gone: set[int]
-    ) -> None:
-        self.model, self.scene, self.up = model, model.scene, up
-        self.present, self.absent = present, gone
-        self.firm = set(held)  # bonded to a held part, or caged by such parts
-        self._clusters: dict[int, Cluster] = {}
-        self._most = HEAVY if len(present) > LARGE else np.inf
-
-    def settle(self, doubtful: Iterable[int], effort: float) -> frozenset[int]:
-        fallen: set[int] = set()
-        queue, examined = deque(sorted(doubtful)), set[int]()
-        while queue and effort > 0:
-            part = queue.popleft()
-            if part in examined or not self._has(part) or not (seed := self._loose_cluster(part)):
-                continue
-            window, moved = self._moving(seed)
-            effort -= len(window)
-            lost = {p for cluster in moved if not self._is_caught(cluster, moved) for p in cluster}
-            examined.update(*(window if len(window) < WINDOW else [seed]))
-            fallen |= lost
-            self.absent |= lost
-            shaken = self.model.around(lost)
-            examined -= shaken
-            queue += sorted(shaken)
-        return frozenset(fallen)
-
-    def _moving(self, seed: Cluster) -> tuple[list[Cluster], list[Cluster]]:
-        """The clusters that were looked at with the seed, and those of them that move."""
-        if not any(map(self._bears, self._touches(seed))):
-            return [seed], [seed]
-        window = self._window(seed)
-        loose = self._uncaged(window) if seed in window else []
-        touches = [touch for cluster in loose for touch in self._touches(cluster)]
-        return window, self.model.unbalanced(loose, touches, self.up) if loose else []
-
-    def _bears(self, touch: Touch) -> bool:
-        return self.model.bears(touch, self.up)
-
-    def _has(self, part: int) -> bool:
-        return part in self.present and part not in self.absent
-
-    def _joined(self, part: int) -> Iterator[int]:
-        """What the part moves with: its bonds, and then whatever it is keyed into."""
-        for other, first, second in self.model.bonds[part]:
-            if self._has(other) and self._has(first) and self._has(second):
-                yield other
-        yield from filter(self._has, self.model.keyed(part, self.up))
-
-    def _loose_cluster(self, part: int) -> Cluster | None:
-        """The parts that move as one with this; None if they stand firm."""
-        if part in self.firm:
-            return None
-        if part not in self._clusters:
-            found, queue = {part}, [part]
-            for member in queue:
-                for other in self._joined(member):
-                    if other in self.firm or len(found) > self._most:
-                        self.firm |= found
-                        return None
-                    if other not in found:
-                        found.add(other)
-                        queue.append(other)
-            self._clusters.update(dict.fromkeys(found, frozenset(found)))
-        return self._clusters[part]
-
-    def _touches(self, cluster: Cluster) -> list[Touch]:
-        return [
-            (other, part)
-            for part in sorted(cluster)
-            for other in sorted(self.scene.neighbours[part] - cluster)
-            if self._has(other)
-        ]
-
-    def _window(self, seed: Cluster) -> list[Cluster]:
-        """The loose clusters that bear on the seed, nearest first, without those now found firm."""
-        kept: list[Cluster] = []
-        queue, seen = [seed], {seed}
-        while queue and len(kept) < WINDOW:
-            cluster = queue.pop(0)
-            touches = self._touches(cluster)
-            beside = [self._loose_cluster(other) for other, _ in touches]
-            on_firm = [touch for touch, other in zip(touches, beside, strict=True) if not other]
-            if on_firm and self.model.is_caged(on_firm, self.up):
-                self.firm |= cluster
-                continue
-            kept.append(cluster)
-            queue += [other for other in dict.fromkeys(beside) if other and other not in seen]
-            seen.update(queue)
-        return kept
-
-    def _uncaged(self, window: list[Cluster]) -> list[Cluster]:
-        """Leave out whatever is caged by things that stand, until nothing more is."""
-        loose = list(window)
-        while True:
-            unsure = frozenset[int]().union(*loose)
-            free = [
-                cluster
-                for cluster in loose
-                if not self.model.is_caged(
-                    (touch for touch in self._touches(cluster) if touch[0] not in unsure), self.up
-                )
-            ]
-            if len(free) == len(loose):
-                return loose
-            loose = free
-
-    def _is_caught(self, cluster: Cluster, moved: list[Cluster]) -> bool:
-        """Whether it only sinks through a clearance, on to a part that it did not yet rest on."""
-        unsure = frozenset[int]().union(*moved)
-        if any(self._bears(touch) for touch in self._touches(cluster) if touch[0] not in unsure):
-            return False  # It has a footing, and slides or topples off that.
-        return any(
-            self._has(other) and other not in unsure
-            for part in cluster
-            for other in self.model.just_below(part, self.up)
-        )

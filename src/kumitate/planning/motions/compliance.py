@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import Literal
+from collections.abc import Collection, Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -12,9 +13,15 @@ from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Waiver
-from kumitate.planning.problem import Group, Problem
-from kumitate.planning.removal import Removal
+from kumitate.planning.constraints.base import Strictness
+from kumitate.planning.motions.base import Motion
+from kumitate.planning.removal import Group, Removal
 
+if TYPE_CHECKING:
+    from kumitate.planning.problem import Problem
+    from kumitate.planning.search import Search
+
+WAYS = 6
 STRETCH_SHARE = 0.25  # of a flexible part's width
 FORCE_SHARE = 0.1  # of the narrower part's width
 GRAZE = 0.9  # of the tolerance: a sweep stops at less, yet a graze this deep needs no waiver
@@ -22,11 +29,42 @@ GRAZE = 0.9  # of the tolerance: a sweep stops at less, yet a graze this deep ne
 Kind = Literal["flexible", "forced"]
 
 
-class Compliance:
+class Compliant(Motion):
+    """What bending and forcing share."""
+
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.scene = problem, problem.scene
+        super().__init__(problem)
         self._needs: dict[tuple[int, int, Vector], tuple[float, float]] = {}
         self._cores: dict[tuple[Solid, float], Solid] = {}
+
+    def options(self, search: Search, strictness: Strictness, force: float) -> Iterator[Removal]:
+        """The groups that leave if flexible parts give, and rigid ones by `force` at most."""
+        blocking, seen, anchored = (
+            self.problem.blocking[strictness],
+            set(),
+            dict[Vector, set[int]](),
+        )
+        for part in search.seeds:
+            for way in search.ways(part)[:WAYS] if part != search.base else ():
+                if search.limits.expired:
+                    return
+                dead, gives = (
+                    anchored.setdefault(way, {search.base}),
+                    partial(self.gives, way=way, force=force),
+                )
+                group = search.group(part, way, blocking, dead, search.base, gives)
+                if group and (group, way) not in seen:
+                    seen.add((group, way))
+                    option = self.waived(group, way, search.present, force)
+                    if not any(search.unturned(option)):
+                        yield option
+
+    def gentlest(self, search: Search, options: Iterable[Removal]) -> Removal | None:
+        return min(
+            options,
+            key=lambda o: (round(o.interference, 3), len(o.waivers), search.size(o)),
+            default=None,
+        )
 
     def kind(self, one: int, other: int) -> Kind:
         hardware = self.problem.hardware
@@ -62,13 +100,13 @@ class Compliance:
     def gives(self, mover: int, still: int, way: Vector, force: float = 0.0) -> bool:
         """Whether the pair is in each other's way, but by no more than it can give."""
         problem = self.problem
-        if still in problem.together.get(mover, ()) or still in problem.waits_for[mover]:
+        if still in problem.blocking[Strictness.RULES].bonds(mover, (still,)):
             return False
         if still in problem.threads[mover] or (force and still in problem.units.get(mover, ())):
             return False
         return self.scene.blocks(mover, still, way) and self.need(mover, still, way, force) < np.inf
 
-    def removal(
+    def waived(
         self, group: Group, way: Vector, present: Collection[int], force: float = 0.0
     ) -> Removal:
         """The group's move with a waiver for each pair in its way, all of which must give."""

@@ -16,6 +16,7 @@ import numpy as np
 from kumitate.model.arrays import Floats, Vector, opposite, vector
 from kumitate.model.plan import Move
 from kumitate.model.pose import Pose
+from kumitate.planning.blocking.closure import mask_closure
 from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.limits import Effort
 from kumitate.planning.motions.stops import Stops
@@ -48,18 +49,12 @@ class Manoeuvres:
         self.parts = sorted(group)
         self.everything = (1 << len(group)) - 1
         self.lines = self._lines(group)
-        self.stops = Stops(self.problem, self.lines, stops)
+        self.stops = Stops(self.scene, self.lines, stops)
         self.pairs = list(combinations(range(len(group)), 2))
         self._firsts, self._seconds = np.array(self.pairs).T
         number = {part: row for row, part in enumerate(self.parts)}
         self._bonds = [
-            sum(
-                {
-                    1 << number[other]
-                    for other in (part, *blocking.bonds(part, group))
-                    if other in group
-                }
-            )
+            sum({1 << number[other] for other in blocking.bonds(part, group)})
             for part in self.parts
         ]
         self._cell = self.scene.tolerance / 8
@@ -124,7 +119,7 @@ class Manoeuvres:
 
     def _lines(self, group: Set[int]) -> list[Vector]:
         """The lines that the group's contacts and axes speak most for."""
-        directions, totals = self.problem.directions, defaultdict[Vector, float](float)
+        directions, totals = self.scene.directions, defaultdict[Vector, float](float)
         for part in self.parts:
             for way, weight in directions.weights([part], group).items():
                 totals[max(way, opposite(way))] += weight * 1e-9 + (way in directions.own(part))
@@ -177,10 +172,8 @@ class Manoeuvres:
 
     def _closed_groups(self, drags: list[int]) -> list[int]:
         """The sets that hold all that they push: unions of single parts' closures."""
-        for middle in range(len(drags)):
-            through = drags[middle]
-            drags = [mask | through if mask >> middle & 1 else mask for mask in drags]
-        closures = sorted(set(drags) - {self.everything})
+        singles = {mask_closure(1 << row, drags, self.everything) for row in range(len(drags))}
+        closures = sorted(singles - {self.everything})
         groups = dict.fromkeys(closures)
         for closure in closures:
             if len(groups) < MOST_GROUPS:

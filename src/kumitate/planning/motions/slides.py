@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kumitate.model.arrays import Floats, Vector, vector
 from kumitate.model.plan import Move
 from kumitate.model.pose import Pose
-from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.limits import Effort
+from kumitate.planning.motions.carrier import Carrier
 from kumitate.planning.motions.stops import Stops
-from kumitate.planning.motions.twist import Carrier, movers
 from kumitate.planning.removal import Removal
+
+if TYPE_CHECKING:
+    from kumitate.planning.search import Search
 
 MOST_SLIDES = 3  # before the last move
 STOPS = 3
 Place = tuple[Floats, tuple[Move, ...]]
 
 
-def slide_out(blocking: Blocking, group: Set[int], effort: Effort) -> Removal | None:
+def slide_out(search: Search, effort: Effort) -> Removal | None:
     """Every part gets one slide before any gets two, so the fewest moves come first."""
-    problem = blocking.problem
-    searches = [Slides(Carrier(problem, moved, group, effort)) for moved in movers(blocking, group)]
+    trees = [Slides(Carrier(search.problem, m, search.present, effort)) for m in search.movers]
     for _ in range(MOST_SLIDES + 1):
-        for search in searches:
-            if found := search.advance():
+        for tree in trees:
+            if found := tree.advance():
                 return found
     return None
 
@@ -35,8 +36,8 @@ class Slides:
     def __init__(self, carrier: Carrier) -> None:
         self.carrier, problem = carrier, carrier.problem
         self.lead = max(carrier.moved, key=lambda part: (problem.bulk[part], part))
-        self.ways = problem.directions.own(self.lead)
-        self.stops = Stops(problem, self.ways[::2], STOPS)
+        self.ways = problem.scene.directions.own(self.lead)
+        self.stops = Stops(problem.scene, self.ways[::2], STOPS)
         self.level: list[Place] = [(np.zeros(3), ())]
         self.seen = {self._key(np.zeros(3))}
 

@@ -6,22 +6,22 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Floats, Vector
-from kumitate.planning.problem import Problem
 
 MOST_LEVELS = 24
 FACING = 0.995
 
 
 class Stops:
-    def __init__(self, problem: Problem, lines: Sequence[Vector], most: int) -> None:
+    def __init__(self, scene: Scene, lines: Sequence[Vector], most: int) -> None:
         """A new way opens along one of the `lines` when faces that lie along it come level."""
-        self.problem, self.tolerance = problem, problem.scene.tolerance
+        self.scene, self.tolerance = scene, scene.tolerance
         self.most = most
         across = [np.cross(one, other) for one in lines for other in lines if one < other]
-        if problem.directions.planar:
+        if scene.directions.planar:
             across = [np.cross(line, (0.0, 0.0, 1.0)) for line in lines]
-        normals = problem.directions.both_ways(n for n in across if np.linalg.norm(n) > 0.1)
+        normals = scene.directions.both_ways(n for n in across if np.linalg.norm(n) > 0.1)
         self.normals = np.array(normals[::2]).reshape(-1, 3)
         self._levels: dict[tuple[int, int], tuple[Floats, Floats]] = {}
         self._gaps: dict[tuple[int, int], list[Floats]] = {}
@@ -65,7 +65,7 @@ class Stops:
     def _of(self, part: int, row: int) -> tuple[Floats, Floats]:
         """The levels of the part's widest faces that look forward and back, and of its two ends."""
         if (part, row) not in self._levels:
-            body, normal = self.problem.scene.bodies[part], self.normals[row]
+            body, normal = self.scene.bodies[part], self.normals[row]
             mesh, local = body.solid.mesh, normal @ body.pose[:3, :3]
             result = []
             for sense in (1.0, -1.0):

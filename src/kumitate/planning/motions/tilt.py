@@ -1,9 +1,9 @@
-"""The last resort: a seeded random tree over full rigid motions, steered by the contacts."""
+"""Tilting a part out: a seeded random tree over full rigid motions, steered by the contacts."""
 
 from __future__ import annotations
 
-from collections.abc import Set
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,12 +11,15 @@ from kumitate.geometry.kernels.proximity import bearings
 from kumitate.model.arrays import Floats, Vector, heading, unit, vector
 from kumitate.model.plan import Move, Turn
 from kumitate.model.pose import Pose
-from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.limits import Effort
-from kumitate.planning.motions.twist import DISTANCE_EFFORT, Carrier, movers
+from kumitate.planning.motions.base import Motion
+from kumitate.planning.motions.carrier import DISTANCE_EFFORT, Carrier
 from kumitate.planning.removal import Removal
 
-MOST_MOVERS = 3
+if TYPE_CHECKING:
+    from kumitate.planning.search import Search
+
+EFFORT, MOST_MOVERS = 50e3, 3
 STRIDE = 0.6  # of the moving parts' radius
 JAMMED = 25  # tries from the start with no progress
 
@@ -27,31 +30,31 @@ class Node:
     moves: tuple[Move, ...]
 
 
-def tilt_out(blocking: Blocking, group: Set[int], effort: Effort) -> Removal | None:
-    """Tries the smallest parts in turn, sharing the effort between them."""
-    problem = blocking.problem
-    chosen = movers(blocking, group)[:MOST_MOVERS]
-    exhausted = False
-    for moved in chosen:
-        share = Effort(effort.limits, effort.left / len(chosen))
-        if found := RandomTree(Carrier(problem, moved, group, share)).search():
-            return found
-        exhausted = exhausted or share.spent
-    effort.left *= not exhausted
-    return None
+class Tilt(Motion):
+    def search(self, search: Search) -> Removal | None:
+        """Tries the smallest parts in turn, sharing the effort between them."""
+        effort, chosen = search.limits.effort("random", EFFORT), search.movers[:MOST_MOVERS]
+        each = effort.left / max(len(chosen), 1)
+        for moved in chosen:
+            share = Effort(effort.limits, effort.search, each)
+            if found := RandomTree(Carrier(self.problem, moved, search.present, share)).search():
+                return found
+            effort.left *= not share.spent
+        search.note("a random search over rigid motions", effort)
+        return None
 
 
 class RandomTree:
     def __init__(self, carrier: Carrier) -> None:
         self.carrier, self.scene, problem = carrier, carrier.scene, carrier.problem
         self.names = problem.names(carrier.moved)
-        self.centre = problem.centre(carrier.moved)
+        self.centre = problem.scene.centre(carrier.moved)
         corners = self.scene.bounds[sorted(carrier.moved)].reshape(-1, 3)
         self.radius = float(np.linalg.norm(corners - self.centre, axis=1).max())
         self.own = np.array(
-            [way for part in sorted(carrier.moved) for way in problem.directions.own(part)]
+            [way for part in sorted(carrier.moved) for way in problem.scene.directions.own(part)]
         )
-        self.planar = problem.directions.planar
+        self.planar = problem.scene.directions.planar
         # A twist is a shift of the centre and a turn scaled by the radius: both are lengths.
         self.mask = np.array([1, 1, 0, 0, 0, 1] if self.planar else [1] * 6, dtype=float)
         self.random = np.random.default_rng(0)

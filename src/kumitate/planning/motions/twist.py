@@ -3,117 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Set
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kumitate.geometry.surfaces import surfaces_of
-from kumitate.geometry.turning import clear_share
 from kumitate.model.arrays import Vector, opposite, vector
 from kumitate.model.plan import Move, Turn
 from kumitate.model.pose import Pose
-from kumitate.planning.blocking.graph import Blocking
-from kumitate.planning.limits import Effort
-from kumitate.planning.problem import Group, Problem
+from kumitate.planning.motions.base import Motion
+from kumitate.planning.motions.carrier import Carrier
 from kumitate.planning.removal import Removal
+
+if TYPE_CHECKING:
+    from kumitate.planning.problem import Problem
+    from kumitate.planning.search import Search
 
 MOST_AXES = 6
 ANGLE_STEP = 2.5  # degrees between the angles at which pulling is tried
 LEAST_TURN = 4.0
-DISTANCE_EFFORT = 20  # a distance query against a sweep
+EFFORT = 50e3
 
 
-class Carrier:
-    """Checks moves of some parts against the rest of their group, from wherever they now are."""
-
-    def __init__(self, problem: Problem, moved: Group, group: Set[int], effort: Effort) -> None:
-        self.problem, self.scene, self.moved, self.effort = problem, problem.scene, moved, effort
-        self.others = frozenset(group - moved)
-        self.pairs = [(one, other) for one in sorted(moved) for other in sorted(self.others)]
-        # Whatever is likeliest to stop a move at least cost is asked first.
-        neighbours, allowance = self.scene.neighbours, self.scene.allowance
-        self.pairs.sort(
-            key=lambda pair: (allowance(*pair) is not None, pair[1] not in neighbours[pair[0]])
-        )
-        self.stopper: int | None = None
-
-    def share(self, start: Pose, move: Move) -> float:
-        """How much of the move is clear. `stopper` is then the part that ends it."""
-        scene, share = self.scene, 1.0
-        self.stopper = None
-        for one, other in self.pairs:
-            mover, allowed = scene.bodies[one].moved(start), scene.allowance(one, other)
-
-            def go_on(pair: tuple[int, int] = (one, other)) -> bool:
-                self.effort.charge(
-                    scene, pair, DISTANCE_EFFORT if scene.allowance(*pair) is None else 2
-                )
-                return not self.effort.spent
-
-            found = clear_share(
-                mover, scene.bodies[other], move, allowed, scene.tolerance, share, go_on
-            )
-            if found < share:
-                share, self.stopper = found, other
-            if not share:
-                break
-        return share
-
-    def reach(self, start: Pose, way: Vector) -> float:
-        """How far a straight move can go. `stopper` is then the part that ends it."""
-        scene, reach = self.scene, np.inf
-        for one, other in self.pairs:
-            self.effort.charge(scene, (one, other))
-            mover, allowed = scene.bodies[one].moved(start), scene.allowance(one, other)
-            found = scene.travel_of(mover, scene.bodies[other], way, allowed)
-            if found < reach:
-                reach, self.stopper = found, other
-            if reach < 2 * scene.tolerance:
-                break
-        return reach
-
-    def leaves(self, start: Pose, way: Vector) -> bool:
-        scene = self.scene
-        for one, other in self.pairs:
-            self.effort.charge(scene, (one, other))
-            mover = scene.bodies[one].moved(start)
-            if scene.collides(mover, scene.bodies[other], way, scene.allowance(one, other)):
-                return False
-        return True
-
-
-def turn_and_pull(
-    blocking: Blocking, group: Set[int], effort: Effort, leaving: Set[int] | None = None
-) -> Removal | None:
+class Twist(Motion):
     """A turn about a contact axis that frees a part, after a push along the axis if need be."""
-    problem = blocking.problem
-    for part, point, axis in _contact_axes(problem, leaving or group):
-        moved = bonded(blocking, leaving or {part}, group)
-        while moved != group and not effort.spent:
-            carrier = Carrier(problem, moved, group, effort)
-            found, stopper = _twist(carrier, point, axis)
-            if found:
-                return found
-            if stopper is None:
-                break
-            # What cannot turn against the part may turn with it.
-            moved = bonded(blocking, moved | {stopper}, group)
-    return None
 
-
-def bonded(blocking: Blocking, seeds: Set[int], group: Set[int]) -> Group:
-    found, queue = set(seeds), list(seeds)
-    while queue:
-        more = {other for other in blocking.bonds(queue.pop(), group) if other in group} - found
-        found |= more
-        queue += more
-    return frozenset(found)
-
-
-def movers(blocking: Blocking, group: Set[int]) -> list[Group]:
-    """Each part but the largest, with what is bonded to it, the smallest first."""
-    by_size = sorted(group, key=lambda part: (blocking.problem.bulk[part], part))[:-1]
-    found = dict.fromkeys(bonded(blocking, {part}, group) for part in by_size)
-    return [moved for moved in found if moved != group]
+    def search(self, search: Search) -> Removal | None:
+        effort, present, found = search.limits.effort("turns", EFFORT), search.present, None
+        for part, point, axis in _contact_axes(self.problem, search.wanted or present):
+            moved = search.relaxed.bonded(search.wanted or {part}, present)
+            while not found and moved != present and not effort.spent:
+                found, stopper = _twist(Carrier(self.problem, moved, present, effort), point, axis)
+                if stopper is None or search.wanted:
+                    break
+                # What cannot turn against the part may turn with it.
+                moved = search.relaxed.bonded(moved | {stopper}, present)
+        search.note("turning and pulling", effort, found)
+        return found
 
 
 def _twist(carrier: Carrier, point: Vector, axis: Vector) -> tuple[Removal | None, int | None]:
@@ -166,7 +92,7 @@ def _contact_axes(problem: Problem, group: Set[int]) -> Iterator[tuple[int, Vect
                 continue
             point, axis = placed.pose.place(surface.point), placed.pose.turn(surface.axis)
             if not any(_same_line(point, axis, *line, problem.scene.tolerance) for line in lines):
-                lines.append((vector(point), problem.directions.intern(axis)))
+                lines.append((vector(point), problem.scene.directions.intern(axis)))
                 yield part, *lines[-1]
 
 

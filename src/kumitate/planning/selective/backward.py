@@ -1,16 +1,18 @@
-"""Works backward from the target: clear its way, and first the way of what is in it."""
+"""Searches the procedural net backward: to free the target, first free what its node needs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from kumitate.model.arrays import Vector, opposite
-from kumitate.planning.problem import DRIVEN, Group
-from kumitate.planning.removal import Cut, Removal
+from kumitate.planning.blocking.coherence import orphans
+from kumitate.planning.removal import Cut, Group, Removal
+from kumitate.planning.selective.net import WAYS, Net, Node
 from kumitate.planning.selective.pruning import Pruning
 
-TARGET_WAYS, WAYS, TRIED_WAYS = 4, 6, 2
+TARGET_WAYS, TRIED_WAYS = 4, 2
 DEEPEST = 12
 TRIES, QUICK_TRIES = 60, 20  # parts looked at, for each way out of the target
 
@@ -19,23 +21,22 @@ class BackwardSearch:
     """It looks only at the parts that matter, so it is quick at any size, but it can fail."""
 
     def __init__(self, pruning: Pruning) -> None:
-        self.pruning, self.removals, self.problem = pruning, pruning.removals, pruning.problem
-        self.target, self.strictness = pruning.target, pruning.strictness
-        self.blocking = self.removals.blocking[self.strictness]
+        self.pruning, self.problem, self.target = pruning, pruning.problem, pruning.target
+        self.blocking, self.net = pruning.blocking, Net(pruning.blocking)
         self._tries = 0
         self._anchored: dict[tuple[Group, Vector], set[int]] = {}
         self._at_once = cache(self._leaving)
 
     def routes(self, present: Group, rides: int = 2) -> Iterator[list[Cut]]:
         """One for each way out; then those on which the target first leaves within a group."""
-        for way, _ in self._ways(self.target, present, frozenset())[:TARGET_WAYS]:
+        for node in self._nodes(self.target, present, frozenset())[:TARGET_WAYS]:
             self._tries = TRIES
-            if cuts := self._along(self.target, way, present, frozenset()):
+            if cuts := self._along(self.target, node.way, present, frozenset()):
                 yield cuts
         groups = []
-        for way in self.removals.ways([self.target], present)[:WAYS] if rides else ():
-            group = frozenset(self.blocking.combine([self.target], way, present, set()) or present)
-            if 1 < len(group) < len(present) and self.pruning.is_tidy(group, present):
+        for way in self.problem.ways([self.target], present)[:WAYS] if rides else ():
+            group = self.blocking.combined([self.target], way, present, set()) or present
+            if 1 < len(group) < len(present) and self.pruning.admits(group, present):
                 groups.append(Removal(group, way))
         if ride := min(groups, key=lambda removal: len(removal.parts), default=None):
             for cuts in self.routes(ride.parts, rides - 1):
@@ -56,8 +57,8 @@ class BackwardSearch:
             return None
         if cut := self._at_once(part, present):
             return [cut]
-        for way, obstacles in self._ways(part, present, waiting)[:TRIED_WAYS]:
-            if obstacles and (cuts := self._along(part, way, present, waiting)):
+        for node in self._nodes(part, present, waiting)[:TRIED_WAYS]:
+            if node.needs and (cuts := self._along(part, node.way, present, waiting)):
                 return cuts
         return None
 
@@ -66,7 +67,7 @@ class BackwardSearch:
         while part in present and len(present) > 1:
             if cut := self._at_once(part, present):
                 return [*cuts, cut]
-            obstacles = self._obstacles(part, way, present)
+            obstacles = self._with_orphans(self.net.node(part, way, present), present).needs
             # The farthest first: it is likeliest to be free, and to take others along.
             order = sorted(
                 obstacles - waiting, key=lambda o: (-self.problem.scene.bounds[o].sum(0) @ way, o)
@@ -80,36 +81,26 @@ class BackwardSearch:
 
     def _leaving(self, part: int, present: Group) -> Cut | None:
         """The part's leaving, alone or with a group, if it leaves nothing in mid-air."""
-        pruning, removals, target = self.pruning, self.removals, self.target
+        pruning, target, cost = self.pruning, self.target, self.problem.cost
         alone = pruning.alone(part, present)
-        if part == target or (
-            alone and self.problem.cost([part], ()) <= self.problem.costs["other"]
-        ):
+        if part == target or (alone and cost([part], ()) <= cost((), ())):
             return alone
-        for way in removals.ways([part], present)[:WAYS]:
+        for way in self.problem.ways([part], present)[:WAYS]:
             anchored = self._anchored.setdefault((present, way), {target})
-            group = removals.whole([part], way, present, self.strictness, anchored, target)
-            if group and len(group) > 1 and pruning.is_tidy(group, present):
+            group = self.blocking.whole([part], way, present, anchored, target)
+            if group and len(group) > 1 and pruning.admits(group, present):
                 return Cut(present, Removal(group, way))
         return alone
 
-    def _ways(self, part: int, present: Group, waiting: Group) -> list[tuple[Vector, set[int]]]:
-        """The part's ways out with their obstacles, the least obstructed first."""
-        ways = self.removals.ways([part], present)[:WAYS]
-        found = [(way, self._obstacles(part, way, present)) for way in ways]
-        return sorted(
-            (row for row in found if row[1].isdisjoint(waiting)), key=lambda row: len(row[1])
-        )
+    def _nodes(self, part: int, present: Group, waiting: Group) -> list[Node]:
+        """Those of the part's nodes that need no waiting part, the least obstructed first."""
+        nodes = (self._with_orphans(node, present) for node in self.net.nodes(part, present))
+        return sorted((n for n in nodes if n.needs.isdisjoint(waiting)), key=lambda n: len(n.needs))
 
-    def _obstacles(self, part: int, way: Vector, present: Group) -> set[int]:
-        """With what would be left in mid-air; but a fastener's own thread does not hold it."""
-        found = self.blocking.obstacles([part], way, present)
-        hardware = self.problem.hardware
-        if hardware[part].role in DRIVEN:
-            found -= {
-                o for o in self.problem.threads[part] if not self.removals.yields_to_mate(part, [o])
-            }
-        base = self.target if part != self.target else self.pruning.base
-        if found or not self.pruning.coherent:
-            return found
-        return self.removals.orphans({part}, present, base) - {self.target}
+    def _with_orphans(self, node: Node, present: Group) -> Node:
+        """A part with a clear way still waits for what it would leave in mid-air."""
+        if node.needs or not self.pruning.coherent:
+            return node
+        base = self.target if node.part != self.target else self.pruning.base
+        left = orphans(self.problem.scene, {node.part}, present, base)
+        return replace(node, needs=frozenset(left - {self.target}))

@@ -5,15 +5,19 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator, Set
 from functools import cache
+from operator import or_
 
 from kumitate.model.arrays import Vector, opposite
-from kumitate.planning.blocking.splits import Masks, Splits, reached, rows
+from kumitate.planning.blocking.closure import mask_closure
+from kumitate.planning.blocking.masks import Masks, rows
+from kumitate.planning.blocking.splits import Splits
 from kumitate.planning.limits import Limits
 from kumitate.planning.removal import Cut, Removal
 from kumitate.planning.subassembly import Subassembly
 
 MOST_PARTS = 64
 MOST_WAYS = 32
+TRIAL = 500  # visits of parts that trying one special motion is worth
 Merit = tuple[float, int, int]  # the cost; then, to break ties, unstable steps and parts moved
 
 
@@ -54,22 +58,13 @@ class BestFirst(Masks):
     def __init__(self, piece: Subassembly, limits: Limits) -> None:
         super().__init__(piece)
         self.limits, self._visits = limits, 0
-        ranked = [self.removals.ways([part], piece.parts) for part in self.parts]
+        ranked = [self.problem.ways([part], piece.parts) for part in self.parts]
         ways = [found[rank] for rank in range(4) for found in ranked if rank < len(found)]
         self.ways = list(dict.fromkeys(s for way in ways for s in (way, opposite(way))))[:MOST_WAYS]
-        self._verdicts: dict[int, list[tuple[int, int, Removal | None]]] = {
-            p: [] for p in self.parts
-        }
-        self._turners = [
-            part
-            for part in self.parts
-            if self.problem.threads[part] or self.problem.hardware[part].flexible
-        ]
-        self._mates = {part: self.mask(self.problem.threads[part]) for part in self._turners}
 
     def search(self, target: int, bound: float, most: int) -> tuple[list[Cut] | None, bool]:
         """A route cheaper than the bound if one is found, and whether the search was complete."""
-        goal, self._visits = self.bit[target], 0
+        goal, self._visits, self.trials = self.bit[target], 0, 0
         least = min(self.problem.cost([part], ()) for part in self.parts)
         least = min(least, self.problem.cost((), ()))
         came: dict[int, tuple[float, int, Removal | None]] = {self.everything: (0.0, 0, None)}
@@ -80,7 +75,7 @@ class BestFirst(Masks):
                 return self._path(came, state), True
             if cost > came[state][0]:
                 continue
-            if self._visits > most or self.limits.expired:
+            if self._visits + TRIAL * self.trials > most or self.limits.expired:
                 return None, False
             for half, removal in self._steps(state, goal):
                 after = half if half & goal else state ^ half
@@ -99,70 +94,37 @@ class BestFirst(Masks):
         return cuts[::-1]
 
     def _steps(self, state: int, goal: int) -> Iterator[tuple[int, Removal]]:
-        pieces = sum(1 for _ in self.clumps(state))
         seen = set()
         for half, how in self._halves(state, goal):
-            if half in seen or sum(1 for _ in self.clumps(state ^ half)) > pieces:
+            if half in seen or not self.coherent(state, half):
                 continue
             seen.add(half)
             self._visits += 4 * state.bit_count()
             removal = how if isinstance(how, Removal) else Removal(self.members(half), how)
-            if not self.problem.rules.before or self.removals.permitted(
-                removal.parts, self.members(state)
-            ):
+            if self.problem.permits(removal.parts, self.members(state)):
                 yield half, removal
 
     def _halves(self, state: int, goal: int) -> Iterator[tuple[int, Removal | Vector]]:
-        clamped = self.clamped(state)
+        bonds = self.bonds(state)
         for way in self.ways:
-            kept = reached(goal, self._drags_with(way, clamped), state)
+            kept = mask_closure(goal, [*map(or_, self.blockers(way), bonds)], state)
             self._visits += state.bit_count()
             if kept == state:
                 continue
-            joined = next(self.clumps(kept)) == kept
-            if joined:
+            if joined := next(self.clumps(kept)) == kept:
                 yield kept, way
             if not joined or next(self.clumps(state ^ kept)) != state ^ kept:
-                yield from (
-                    (half, opposite(way)) for half in self._behind(state, kept, way, clamped)
-                )
-        for removal in self.removals.turned_first(self._turners, lambda p: self._turned(p, state)):
-            yield self.mask(removal.parts), removal
+                needs = [*map(or_, self.blockers(opposite(way)), bonds)]
+                yield from ((half, opposite(way)) for half in self._behind(state, kept, needs))
+        yield from ((self.mask(removal.parts), removal) for removal in self.special(state))
 
-    def _behind(
-        self, state: int, kept: int, way: Vector, clamped: list[tuple[int, int]]
-    ) -> Iterator[int]:
+    def _behind(self, state: int, kept: int, needs: list[int]) -> Iterator[int]:
         """Connected groups, of those that the target's group leaves behind, that can go instead."""
-        drags = self._drags_with(opposite(way), clamped)
         for clump in self.clumps(state ^ kept):
             for seed in (clump, *(1 << row for row in rows(clump))):
-                half = reached(seed, drags, state)
+                half = mask_closure(seed, needs, state)
                 self._visits += 2 * half.bit_count()
                 if not half & kept and next(self.clumps(half)) == half:
                     yield half
                     if half == clump and sum(1 for _ in self.clumps(state ^ half)) == 1:
                         break
-
-    def _drags_with(self, way: Vector, clamped: list[tuple[int, int]]) -> list[int]:
-        """A clamped part takes its fastener along too."""
-        drags = list(self.drags(way))
-        for part, fastener in clamped:
-            drags[part.bit_length() - 1] |= fastener
-        return drags
-
-    def _turned(self, part: int, state: int) -> Removal | None:
-        """An answer stands while what it hung on is present and no part has come back."""
-        if not state & self.bit.get(part, 0):
-            return None
-        if not (state & self._mates[part] or self.problem.hardware[part].flexible):
-            return None
-        for watched, among, removal in self._verdicts[part]:
-            if state & watched == watched and (removal is None or not state & ~among):
-                return removal
-        watch: list[int] = []
-        self._visits += 500
-        removal = self.removals.alone(part, self.members(state), self.piece.strictness, watch)
-        removal = removal if removal and (removal.prelude or removal.waivers) else None
-        watched = state & (self._mates[part] if removal and removal.prelude else self.mask(watch))
-        self._verdicts[part].append((watched, state, removal))
-        return removal

@@ -1,118 +1,54 @@
-"""The procedural net of Yamada, Abe and Tsuji: what must be done before what."""
+"""The procedural net of Yamada, Abe and Tsuji: a node for each part and direction.
+
+A node needs all its obstacles gone (AND), and an obstacle can go by any of its own nodes (OR).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Set
+from dataclasses import dataclass
+from itertools import islice
 
-from kumitate.model.arrays import Vector, heading, opposite
-from kumitate.model.plan import Step
-from kumitate.model.reports import Operation
-from kumitate.planning.blocking.graph import Strictness
-from kumitate.planning.subassembly import Subassembly
+from kumitate.model.arrays import Vector
+from kumitate.planning.blocking.graph import Blocking
+from kumitate.planning.removal import Group
 
-NEAREST = 48  # beyond this many parts in a path, the order of the plan is taken on trust
-
-
-def procedural_net(whole: Subassembly, steps: Sequence[Step]) -> tuple[Operation, ...]:
-    """A node for each step, then one for each part that could also leave the opposite way."""
-    return _Net(whole, steps).operations()
+WAYS = 6
 
 
-class _Net:
-    def __init__(self, whole: Subassembly, steps: Sequence[Step]) -> None:
-        self.removals, self.problem, self.steps = whole.removals, whole.removals.problem, steps
-        self.moved = [frozenset(self.problem.numbers(step.remove)) for step in steps]
-        self.ways = [heading(step.moves[-1].translate) for step in steps]
-        # A bench is the step that set a subassembly aside (-1 for the whole), and on each bench
-        # `taken` gives the step that takes a part off it.
-        self.bench: list[int] = []
-        self.taken: dict[int, dict[int, int]] = {-1: {}}
-        self.members: dict[int, Set[int]] = {-1: whole.parts}
-        lies_on: dict[int, int] = {}
-        for number, moved in enumerate(self.moved):
-            self.bench.append(lies_on.get(min(moved), -1))
-            self.taken[self.bench[-1]].update(dict.fromkeys(moved, number))
-            lies_on.update(dict.fromkeys(moved, number))
-            self.taken[number], self.members[number] = {}, moved
-
-    def operations(self) -> tuple[Operation, ...]:
-        needs = [self._needs(number) for number in range(len(self.steps))]
-        before = self._ancestors(needs)
-        nodes = [(number, self.ways[number], needs[number]) for number in range(len(self.steps))]
-        for number in range(len(self.steps)):
-            if (other := self._other_way(number, needs[number], before)) is not None:
-                nodes.append((number, opposite(self.ways[number]), other))
-        choices = [[number] for number in range(len(self.steps))]
-        for place, (number, _, _) in enumerate(nodes[len(self.steps) :], len(self.steps)):
-            choices[number].append(place)
-        # A step implies its own needs only if every way of doing it does.
-        sure = self._ancestors(
-            [n if len(c) == 1 else set() for n, c in zip(needs, choices, strict=True)]
-        )
-        return tuple(
-            Operation(
-                self.steps[number].remove,
-                way,
-                number if place == number else None,
-                tuple(tuple(choices[need]) for need in _reduced(needed, sure)),
-            )
-            for place, (number, way, needed) in enumerate(nodes)
-        )
-
-    def _needs(self, number: int) -> set[int]:
-        bench, step = self.bench[number], self.steps[number]
-        taken, needed = self.taken[bench], {bench} - {-1}
-        if len(step.moves) > 1 and step.moves[0].rotate is None:
-            return needed | {other for other in taken.values() if other < number}
-        earlier = {
-            p for p in self._in_the_way(number, self.ways[number]) if taken.get(p, number) < number
-        }
-        return needed | {taken[part] for part in earlier}
-
-    def _other_way(self, number: int, usual: Set[int], before: list[int]) -> set[int] | None:
-        """What the opposite way needs, if those steps can all be done without this one."""
-        step, bench = self.steps[number], self.bench[number]
-        if len(step.remove) > 1 or len(step.moves) > 1 or step.waivers:
-            return None
-        taken = self.taken[bench]
-        obstacles = self._in_the_way(number, opposite(self.ways[number]))
-        if not obstacles <= taken.keys():
-            return None
-        needed = {taken[part] for part in obstacles} | {bench} - {-1}
-        if needed == usual or any(before[other] >> number & 1 for other in needed):
-            return None
-        return needed
-
-    def _in_the_way(self, number: int, way: Vector) -> set[int]:
-        scene, moved, members = (
-            self.removals.scene,
-            self.moved[number],
-            self.members[self.bench[number]],
-        )
-        way, found = self.problem.directions.intern(way), set[int]()
-        for part in moved:
-            found.update(self.removals.blocking[Strictness.CLAMPS].bonds(part, members))
-            ahead = [o for o in scene.ahead(part, way)[:NEAREST] if o in members and o not in moved]
-            found.update(other for other in ahead if scene.blocks(part, other, way))
-        return {part for part in found if part in members and part not in moved}
-
-    @staticmethod
-    def _ancestors(needs: Sequence[Set[int]]) -> list[int]:
-        """For each step, a bit for every step that must come before it."""
-        result: list[int] = []
-        for needed in needs:
-            result.append(_union(result[need] | 1 << need for need in needed))
-        return result
+@dataclass(frozen=True)
+class Node:
+    part: int
+    way: Vector
+    needs: Group
 
 
-def _union(masks: Iterable[int]) -> int:
-    total = 0
-    for mask in masks:
-        total |= mask
-    return total
+class Net:
+    """It grows as it is searched, since a route meets few of its nodes."""
 
+    def __init__(self, blocking: Blocking) -> None:
+        self.blocking, self.problem = blocking, blocking.problem
 
-def _reduced(needed: Set[int], before: list[int]) -> list[int]:
-    """Without the steps that others among them already need."""
-    implied = _union(before[need] for need in needed)
-    return sorted(need for need in needed if not implied >> need & 1)
+    def nodes(self, part: int, present: Group) -> list[Node]:
+        """The part's ways out, those that need least first."""
+        ways = self.problem.ways([part], present)[:WAYS]
+        return sorted((self.node(part, way, present) for way in ways), key=lambda n: len(n.needs))
+
+    def node(self, part: int, way: Vector, present: Group) -> Node:
+        """A fastener does not need the part that it is unscrewed from to go first."""
+        problem = self.problem
+        needs = self.obstacles(frozenset([part]), way, present)
+        if problem.hardware[part].driven:
+            needs -= problem.threads[part].keys() - problem.turned_before(part, present)
+        return Node(part, way, frozenset(needs))
+
+    def obstacles(
+        self, group: Group, way: Vector, present: Set[int], nearest: int | None = None
+    ) -> set[int]:
+        """All that the group is bonded to or would hit; with `nearest`, of so many in each path."""
+        scene = self.problem.scene
+        found = {other for part in group for other in self.blocking.bonds(part, present)}
+        for part in group:
+            ahead = (o for o in islice(scene.ahead(part, way), nearest) if o in present)
+            found.update(o for o in ahead if o not in group and scene.blocks(part, o, way))
+        return found - group

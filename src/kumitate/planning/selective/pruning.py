@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from kumitate.model.arrays import Vector
-from kumitate.planning.problem import Group
-from kumitate.planning.removal import Cut, Removal
+from kumitate.planning.blocking.coherence import is_coherent
+from kumitate.planning.removal import Cut, Group, Removal
 from kumitate.planning.subassembly import Subassembly
 
 LAST_WAYS = 6  # ways out of the target that are each given a route of their own
@@ -17,11 +18,7 @@ class Pruning:
     def __init__(self, piece: Subassembly, target: int, *, coherent: bool = True) -> None:
         """Unless `coherent`, a step may leave a half in pieces."""
         self.coherent = coherent
-        self.removals, self.problem, self.strictness = (
-            piece.removals,
-            piece.removals.problem,
-            piece.strictness,
-        )
+        self.problem, self.blocking = piece.problem, piece.blocking
         self.start, self.target = piece.parts, target
         self.base = self.problem.base_of(self.start)
 
@@ -30,22 +27,16 @@ class Pruning:
 
     def alone(self, part: int, present: Group) -> Cut | None:
         """The part's leaving by itself, if it can and that leaves nothing in mid-air."""
-        found = self.removals.alone(part, present, self.strictness, [])
-        if (
-            found
-            and self.is_tidy(found.parts, present)
-            and not self._displaces_a_nut(part, present)
-        ):
-            return Cut(present, found)
-        return None
+        found = self._single(part, present)
+        return Cut(present, found) if found and self.admits(found.parts, present) else None
 
-    def is_tidy(self, group: Group, present: Group) -> bool:
-        return not self._scatters(group, present) and self.removals.permitted(group, present)
+    def admits(self, group: Group, present: Group) -> bool:
+        return (self.problem.admits if self.coherent else self.problem.permits)(group, present)
 
     def variants(self, cuts: Sequence[Cut]) -> Iterator[list[Cut]]:
         """The cuts that free the target, and their beginnings after which it can leave sooner."""
         yield list(cuts)
-        waiting = self.removals.ways([self.target], self.start)[:LAST_WAYS]
+        waiting = self.problem.ways([self.target], self.start)[:LAST_WAYS]
         for done, cut in enumerate(cuts):
             for way in list(waiting):
                 if last := self._leaving(cut.present, way):
@@ -74,14 +65,9 @@ class Pruning:
 
     def _leaving(self, present: Group, way: Vector) -> Cut | None:
         alone = frozenset([self.target])
-        if self.removals.blocking[self.strictness].obstacle(alone, way, present) is not None:
+        if self.blocking.obstacle(alone, way, present) is not None:
             return None
-        return Cut(present, Removal(alone, way)) if self.is_tidy(alone, present) else None
-
-    def _scatters(self, group: Set[int], present: Group) -> bool:
-        if not self.coherent:
-            return False
-        return self.removals.scatters(group, present, next(p for p in present if p not in group))
+        return Cut(present, Removal(alone, way)) if self.admits(alone, present) else None
 
     def _replayed(self, cuts: Sequence[Cut], present: Group, goal: Group) -> list[Cut] | None:
         result = []
@@ -98,13 +84,11 @@ class Pruning:
         return result if present == goal else None
 
     def _redone(self, cut: Cut, present: Group) -> Cut | None:
-        removals, removal = self.removals, cut.removal
+        removal, scene = cut.removal, self.problem.scene
         moved, found = removal.parts & present, None
         if removal.prelude:
             if len(removal.parts) == 1 and not removal.shifts:
-                found = removals.alone(min(moved), present, self.strictness, [])
-            if found and self._displaces_a_nut(min(moved), present):
-                return None
+                found = self._single(min(moved), present)
         else:
             staying = (cut.present - removal.parts) & present
             anchor = self.target if self.target in staying else min(staying)
@@ -112,9 +96,7 @@ class Pruning:
             def checked(one: int, other: int) -> bool:
                 return one in moved and other in staying
 
-            group = removals.whole(
-                moved, removal.way, present, self.strictness, {anchor}, anchor, checked
-            )
+            group = self.blocking.whole(moved, removal.way, present, {anchor}, anchor, checked)
             if group and (group == moved or not removal.waivers):
                 names = set(self.problem.names(present)) if removal.waivers else set()
                 waivers = tuple(w for w in removal.waivers if names.issuperset(w.parts))
@@ -123,13 +105,18 @@ class Pruning:
                     if group == moved
                     else Removal(group, removal.way)
                 )
-        if found is None or not removals.permitted(found.parts, present):
+        if found is None or not self.problem.permits(found.parts, present):
             return None
-        if self._scatters(found.parts, present) and not self._scatters(removal.parts, cut.present):
-            return None
-        return Cut(present, found)
+        worse = self.coherent and not is_coherent(scene, found.parts, present)
+        return (
+            None
+            if worse and is_coherent(scene, removal.parts, cut.present)
+            else Cut(present, found)
+        )
 
-    def _displaces_a_nut(self, part: int, present: Group) -> bool:
-        mates = [other for other in self.problem.threads[part] if other in present]
-        mates = [other for other in mates if self.removals.yields_to_mate(part, [other])]
-        return any(self.removals.alone(other, present, self.strictness, []) for other in mates)
+    def _single(self, part: int, present: Group) -> Removal | None:
+        """The part's own removal, unless its nut can go first."""
+        removal = partial(self.problem.removal, present=present, blocking=self.blocking)
+        if any(removal(frozenset([other])) for other in self.problem.turned_before(part, present)):
+            return None
+        return removal(frozenset([part]))

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 from kumitate.planning.blocking import splits
 from kumitate.planning.limits import Limits
-from kumitate.planning.problem import Group
-from kumitate.planning.removal import Cut, Removal, smaller_half_moving
+from kumitate.planning.removal import Cut, Group, Removal
 from kumitate.planning.selective import cheapest
 from kumitate.planning.selective.backward import BackwardSearch
 from kumitate.planning.selective.pruning import Pruning
@@ -15,28 +14,46 @@ from kumitate.planning.sequencing.effects import Effects
 from kumitate.planning.sequencing.sequence import Peeling, Record
 from kumitate.planning.subassembly import Subassembly
 
-VISITS = (
-    3_000_000  # of parts, by the best-first search; a longer time limit raises it in proportion
-)
+VISITS = 3_000_000  # of parts, by the best-first search; a longer time limit raises it
 
 
 class Router:
-    """Keeps its tables from one route to the next."""
+    """Makes every route: it searches the net, prunes what that gives, and tries to prove it."""
 
     def __init__(self, whole: Subassembly, limits: Limits) -> None:
         self.whole, self.limits = whole, limits
         self._splits: dict[Subassembly, splits.Splits] = {}
         self._searches: dict[Subassembly, cheapest.BestFirst] = {}
 
-    def route(self, targets: Sequence[str], record: Record, known: Sequence[Cut] = ()) -> bool:
-        """Record the steps; true if they are proved cheapest.
+    def route(self, targets: Sequence[str]) -> Record:
+        """The cheapest steps that are found, searched for afresh."""
+        record = self._route(targets, Record())
+        if len(targets) == 1 or record.cheapest:
+            return record
+        other = self._route(targets[::-1], Record())
+        return min(record, other, key=lambda r: (len(r.locked), sum(s.cost for s in r.steps)))
 
-        With `known` cuts that lead to the one target, the search is brief.
-        """
+    def shortened(self, full: Record, target: str) -> Record:
+        """A quick route, from the steps of the full plan that lead to the target."""
+        part = self.whole.problem.scene.index[target]
+        known = [c for own, c in full.cuts if own is self.whole.problem and part in c.present]
+        record = Record(locked=[group for group in full.locked if target in group.parts])
+        if (
+            known
+            and known[0].present == self.whole.parts
+            and not any(c.removal.shifts for c in known)
+        ):
+            return self._route([target], record, known)
+        record.steps = [s for s in full.steps if target in s.remove or target in s.rest]
+        record.cheapest = False
+        return record
+
+    def _route(self, targets: Sequence[str], record: Record, known: Sequence[Cut] = ()) -> Record:
+        """With `known` cuts that lead to the one target, the search is brief."""
         proved, bench = True, [self.whole]
         while bench:
             piece = bench.pop()
-            wanted = [p for p in piece.removals.problem.numbers(targets) if p in piece.parts]
+            wanted = [p for p in piece.problem.numbers(targets) if p in piece.parts]
             if not wanted or len(piece.parts) == 1:
                 continue
             cuts = None if record.locked and known else self._exhaustive(piece, wanted)
@@ -45,7 +62,8 @@ class Router:
                 proved, known = proved and sure and len(wanted) == 1, ()
             bench += self._carried_out(piece, cuts, record)
         record.locked = list({group.parts: group for group in record.locked}.values())
-        return proved and not record.locked
+        record.cheapest = proved and not record.locked
+        return record
 
     def _exhaustive(self, piece: Subassembly, wanted: list[int]) -> list[Cut] | None:
         if len(piece.parts) > splits.MOST_PARTS:
@@ -69,7 +87,7 @@ class Router:
             cuts = list(known) or self._stripped(piece, target, record)
             if not cuts or any(cut.removal.shifts for cut in cuts):
                 return cuts, False
-            if not all(pruning.is_tidy(cut.removal.parts, cut.present) for cut in cuts):
+            if not all(pruning.admits(cut.removal.parts, cut.present) for cut in cuts):
                 pruning = Pruning(piece, target, coherent=False)
             if len(cuts[-1].kept(target)) > 1:
                 return pruning.pruned(cuts), False
@@ -92,17 +110,17 @@ class Router:
             cuts.append(Cut(left, removal))
             left = cuts[-1].kept(target)
         if peeling.locked:
-            record.locked.append(Subassembly(piece.removals, left).explained(peeling.locked))
+            record.locked.append(Subassembly(piece.problem, left).explained(peeling.locked))
         return cuts
 
     def _carried_out(
         self, piece: Subassembly, cuts: list[Cut], record: Record
     ) -> list[Subassembly]:
         """Record the cuts; return the pieces that they leave, but for any found locked."""
-        problem = piece.removals.problem
+        problem = piece.problem
         bench: dict[Group, tuple[Subassembly, Effects]] = {piece.parts: (piece, Effects(problem))}
         for cut in cuts:
-            if cut.present not in bench or bench[cut.present][0].removals is not piece.removals:
+            if cut.present not in bench or bench[cut.present][0].problem is not piece.problem:
                 continue  # it was put back in another place, and gets a search of its own
             here, effects = bench.pop(cut.present)
             shown = self._natural(here, cut.removal)
@@ -114,14 +132,8 @@ class Router:
 
     def _natural(self, piece: Subassembly, removal: Removal) -> Removal:
         """The smaller half moves, along its mating axis if it can."""
-        removals, present = piece.removals, piece.parts
-        shown = smaller_half_moving(
-            removals.problem, removal, present, removals.problem.base_of(present)
-        )
+        shown = piece.smaller_half_moving(removal, piece.problem.base_of(piece.parts))
         if shown.prelude or shown.waivers or shown.cautions:
             return shown
-        if len(shown.parts) == 1:
-            better = removals.alone(min(shown.parts), present, piece.strictness, [])
-        else:
-            better = removals.together(shown.parts, present, piece.strictness, [], 8)
+        better = piece.problem.removal(shown.parts, piece.parts, piece.blocking)
         return better if better and not better.waivers else shown

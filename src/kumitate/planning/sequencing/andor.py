@@ -24,7 +24,7 @@ def all_plans(whole: Subassembly, limits: Limits) -> PlanGraph:
     """
     if len(whole.parts) > MOST_PARTS:
         raise InputError.at(
-            whole.removals.scene.assembly.source,
+            whole.problem.scene.assembly.source,
             f"the graph of all plans takes at most {MOST_PARTS} parts, and there are "
             f"{len(whole.parts)}; leave some out with --removed",
         )
@@ -54,7 +54,7 @@ class _Graph:
         done = len(piece.parts) == 1 or piece.is_unit
         self.kinds.append(Counter({(True, True, True): 1} if done else {}))
         self.sequences.append(int(done))
-        if piece.removals is not table.removals and not done:
+        if piece.problem is not table.problem and not done:
             table = Splits(piece, self.limits)
         for removal in () if done else self._removals(piece, table):
             rest, gone = piece.halves(removal)
@@ -72,9 +72,7 @@ class _Graph:
         if found and table.coherent(state, found[0][0]):
             yield from (removal for _, removal in found)
             return
-        base = piece.removals.problem.base_of(piece.parts)
-        stuck = Search(piece.removals, piece.parts, base, piece.strictness, self.limits)
-        searched = stuck.turning_group() or stuck.resort()
+        searched = Search(piece, piece.problem.base_of(piece.parts), self.limits).removal()
         if searched and (not found or searched.prelude):
             yield searched
         else:
@@ -101,5 +99,5 @@ def _labels(removal: Removal, rest: Subassembly, gone: Subassembly) -> tuple[boo
     """Whether the split is linear, monotone and coherent."""
     linear = min(len(rest.parts), len(gone.parts)) == 1
     monotone = all(move.rotate for move in removal.prelude)
-    coherent = all(len(half.removals.scene.clumps(half.parts)) == 1 for half in (rest, gone))
+    coherent = all(len(half.problem.scene.clumps(half.parts)) == 1 for half in (rest, gone))
     return linear, monotone, coherent

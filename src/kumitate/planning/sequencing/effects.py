@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,8 +11,8 @@ import numpy as np
 from kumitate.geometry.kernels.proximity import distance
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Vector
-from kumitate.model.notice import Notice
 from kumitate.model.plan import Step
+from kumitate.planning.blocking.coherence import is_coherent
 from kumitate.planning.problem import Problem
 from kumitate.planning.removal import Removal
 
@@ -28,7 +28,7 @@ class Effects:
     """Follows one piece on the bench, remembering which way up it lies."""
 
     def __init__(self, problem: Problem, up: Vector | None = None) -> None:
-        self.problem, self.up, self.base = problem, up or problem.up, -1
+        self.problem, self.up, self.base = problem, up or problem.product.up, -1
         self._in_hand: Set[int] = frozenset()  # named at an earlier step, and held since
 
     def steady(self, removal: Removal, present: Set[int]) -> bool:
@@ -40,13 +40,12 @@ class Effects:
         self, step: Step, removal: Removal, piece: Subassembly, halves: Iterable[Subassembly]
     ) -> Step:
         present, gap = piece.parts, self._gap(removal, piece, halves)
-        cautions = (*step.cautions, *self._springs(removal, present))
         if self.problem.scene.assembly.planar:
-            return replace(step, gap=gap, cautions=cautions)  # a drawing lies flat
+            return replace(step, gap=gap)  # a drawing lies flat
         up, drops = self._best_way_up(removal, present)
         self._in_hand = drops | self._in_hand if up == self.up else drops
         self.up = up
-        return replace(step, up=self.up, hold=self.problem.names(drops), gap=gap, cautions=cautions)
+        return replace(step, up=self.up, hold=self.problem.names(drops), gap=gap)
 
     def _best_way_up(self, removal: Removal, present: Set[int]) -> tuple[Vector, frozenset[int]]:
         """The work is turned if it lies on the part, or if that keeps something from dropping.
@@ -56,7 +55,7 @@ class Effects:
         if removal.parts <= self._in_hand and len(self._in_hand) <= HANDFUL:
             return self.up, self._dropping(removal, present, self.up)
         freed = self.problem.held_by(min(removal.parts))
-        ups = dict.fromkeys((self.up, self.problem.up, removal.way))
+        ups = dict.fromkeys((self.up, self.problem.product.up, removal.way))
         options = []
         for up in (up for up in ups if np.dot(removal.way, up) >= DOWNWARD):
             drops = self._dropping(removal, present, up)
@@ -90,35 +89,21 @@ class Effects:
         self._in_hand = {part for part in self._in_hand if part in present}
         return [self.base, *sorted(self._in_hand - leaving)]
 
-    def _springs(self, removal: Removal, present: Set[int]) -> Iterator[Notice]:
-        """A spring held between two parts is taken to be under load."""
-        problem, ids = self.problem, self.problem.scene.ids
-        near = {other for part in removal.parts for other in problem.scene.neighbours[part]}
-        for spring in sorted((near | removal.parts) & present):
-            if problem.hardware[spring].role == "spring":
-                seats = problem.scene.neighbours[spring] & present
-                if seats & removal.parts and seats - removal.parts:
-                    message = f"{ids[spring]} is under load and may jump out; ease the parts apart."
-                    yield Notice("spring", message, (ids[spring],))
-
     def _gap(
         self, removal: Removal, piece: Subassembly, halves: Iterable[Subassembly]
     ) -> float | None:
         """The widest gap at which assembly must hold parts that this step leaves apart."""
-        scene, present = piece.removals.scene, piece.parts
+        scene, present = piece.problem.scene, piece.parts
         if not removal.shifts:
             touching = any((scene.neighbours[p] & present) - removal.parts for p in removal.parts)
-            staying = next(part for part in present if part not in removal.parts)
-            if touching and not piece.removals.scatters(removal.parts, present, staying):
+            if touching and is_coherent(scene, removal.parts, present):
                 return None
             if not touching:
                 return _apart(scene, removal.parts, present - removal.parts)
         gaps = []
         for half in halves:
-            clumps = sorted(half.removals.scene.clumps(half.parts), key=len)
-            gaps += [
-                _apart(half.removals.scene, clump, half.parts - clump) for clump in clumps[:-1]
-            ]
+            clumps = sorted(half.problem.scene.clumps(half.parts), key=len)
+            gaps += [_apart(half.problem.scene, clump, half.parts - clump) for clump in clumps[:-1]]
         return max(gaps, default=None)
 
 

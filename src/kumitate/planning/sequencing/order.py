@@ -13,15 +13,14 @@ import numpy as np
 
 from kumitate.model.arrays import Vector
 from kumitate.model.product import Tool
-from kumitate.planning.blocking.graph import Strictness
-from kumitate.planning.problem import DRIVEN, Group
-from kumitate.planning.removal import Removal
-from kumitate.planning.removals import Removals
+from kumitate.planning.blocking.coherence import orphans
+from kumitate.planning.removal import Group, Removal
 from kumitate.planning.sequencing.tree import Branches
+from kumitate.planning.subassembly import Subassembly
 
-LOOSE_HARDWARE = DRIVEN | {"washer", "pin", "retaining-ring", "belt"}
-GROUP_WAYS = 8
+LOOSE_HARDWARE = ("washer", "pin", "retaining-ring", "belt")
 RELEASED_TRIES = 6
+Steady = Callable[[Removal, Set[int]], bool]
 
 
 class Rank(IntEnum):
@@ -48,23 +47,11 @@ class Kind(NamedTuple):
 class Order:
     """Keeps what is free to leave. A blocked candidate sleeps until its obstacle has gone."""
 
-    def __init__(
-        self,
-        removals: Removals,
-        parts: Iterable[int],
-        base: int,
-        strictness: Strictness,
-        steady: Callable[[Removal, Set[int]], bool] | None,
-    ) -> None:
+    def __init__(self, piece: Subassembly, base: int, steady: Steady | None) -> None:
         """`steady` tells the removals after which nothing drops; they win a tie."""
         self._steady = steady
-        self.removals, self.problem, self.base, self.strictness = (
-            removals,
-            removals.problem,
-            base,
-            strictness,
-        )
-        self.present = set(parts)
+        self.problem, self.blocking, self.base = piece.problem, piece.blocking, base
+        self.present = set(piece.parts)
         self._free: dict[Group, tuple[int, Removal]] = {}
         self._queues: dict[Kind, list[tuple[int, float, int, int, int, Group]]] = defaultdict(list)
         self._watchers: dict[int, set[Group]] = defaultdict(set)
@@ -126,15 +113,13 @@ class Order:
 
     def _just_released(self) -> Removal | None:
         """What the fasteners so far were holding comes off next, before it can fall."""
-        problem, removals, present = self.problem, self.removals, self.present
+        problem, present = self.problem, self.present
         loose = [
             part
             for part in self._released
             if part in present
             and part != self.base
-            and not (
-                problem.hardware[part].role in DRIVEN and present & problem.threads[part].keys()
-            )
+            and not (problem.hardware[part].driven and present & problem.threads[part].keys())
             and problem.hardware[part].role != "insert"
         ]
         self._released = dict.fromkeys(loose)
@@ -143,34 +128,29 @@ class Order:
         self._refresh()
         for part in sorted(
             loose,
-            key=lambda part: (problem.bulk[problem.likeness[part]], problem.likeness[part], part),
+            key=lambda part: (problem.bulk[problem.repeats[part]], problem.repeats[part], part),
         ):
             entry = self._free.get(frozenset([part]))
             if (
                 entry
                 and not (entry[1].prelude or entry[1].waivers)
-                and self._is_tidy(entry[1].parts)
+                and problem.admits(entry[1].parts, present)
             ):
                 self._last = (
                     Kind(self._rank(entry[1]), entry[1].tool, entry[1].way),
-                    problem.likeness[part],
+                    problem.repeats[part],
                 )
                 return entry[1]
         self._released.clear()
         for part in sorted(loose, key=lambda part: (-problem.bulk[part], part))[:RELEASED_TRIES]:
-            for way in removals.ways([part], present)[:2]:
-                group = removals.whole(
-                    [part], way, present, self.strictness, {self.base}, self.base
-                )
-                if group and self._is_tidy(group) and self._branches.keeps_whole(group):
+            for way in problem.ways([part], present)[:2]:
+                group = self.blocking.whole([part], way, present, {self.base}, self.base)
+                if group and problem.admits(group, present) and self._branches.keeps_whole(group):
                     self._released = dict.fromkeys(loose)
                     # The part's own best way may be that of its passengers, not of its seat.
-                    natural = removals.together(group, present, self.strictness, [], GROUP_WAYS)
+                    natural = problem.removal(group, present, self.blocking)
                     return natural or Removal(group, way)
         return None
-
-    def _is_tidy(self, group: Group) -> bool:
-        return self.removals.is_tidy(group, self.present, self.base)
 
     def _descend(self) -> None:
         problem = self.problem
@@ -198,19 +178,20 @@ class Order:
             if len(rest) > 1 and group not in self._adhoc:
                 self._assess(rest)
             return
-        removals, present = self.removals, self.present
-        watch = [*group, *(o for part in group for o in self.problem.scene.neighbours[part])]
-        removal = None
-        if len(group) == 1:
-            removal = removals.alone(min(group), present, self.strictness, watch)
-        elif len(self.problem.scene.clumps(group)) == 1:
-            removal = removals.together(group, present, self.strictness, watch, GROUP_WAYS)
+        problem, present = self.problem, self.present
+        watch = [*group, *(o for part in group for o in problem.scene.neighbours[part])]
+        removal, awkward = None, []
+        if len(group) == 1 or len(problem.scene.clumps(group)) == 1:
+            removal = problem.removal(group, present, self.blocking, watch)
+        if removal and removal.prelude:
+            awkward = [name for n in problem.cautions(removal, present) for name in n.parts]
+        watch += problem.numbers(awkward)
         for part in watch:
             self._watchers[part].add(group)
         if removal:
             ticket, shape = next(self._tickets), self._shape(group)
             self._free[group] = ticket, removal
-            kind = Kind(self._rank(removal), removal.tool, removal.way)
+            kind = Kind(self._rank(removal, bool(awkward)), removal.tool, removal.way)
             # Like parts stay in a run, and the runs go from small parts to large ones.
             entry = (self._round, self.problem.bulk[shape], shape, min(group), ticket, group)
             heapq.heappush(self._queues[kind], entry)
@@ -236,22 +217,23 @@ class Order:
                 self._round -= 1  # it keeps its place in the run
                 self._assess(group)
                 self._round += 1
-            elif orphans := self.removals.orphans(group, self.present, self.base):
-                for part in orphans:
+            elif left := orphans(self.problem.scene, group, self.present, self.base):
+                for part in left:
                     self._watchers[part].add(group)
-            elif self.removals.permitted(group, self.present):
+            elif self.problem.permits(group, self.present):
                 self._last = kind, self._shape(group)
                 return removal
         return None
 
-    def _rank(self, removal: Removal) -> Rank:
+    def _rank(self, removal: Removal, awkward: bool = False) -> Rank:
         if len(removal.parts) > 1:
             return Rank.GROUP if removal.parts in self._adhoc else Rank.SUBASSEMBLY
         problem, (part,) = self.problem, removal.parts
         role, branch = problem.hardware[part].role, self._branches.of[part]
-        if role in ("insert", "o-ring") or (removal.prelude and role not in DRIVEN):
+        driven = problem.hardware[part].driven
+        if role in ("insert", "o-ring") or (removal.prelude and not driven):
             return Rank.LATE
-        if role not in LOOSE_HARDWARE:
+        if not driven and role not in LOOSE_HARDWARE:
             if removal.waivers:
                 return Rank.LATE
             return Rank.INNER_PART if len(branch) > 1 else Rank.PART
@@ -261,7 +243,7 @@ class Order:
         }
         if len(branch) > 1 and joined & self.present <= branch:
             return Rank.INNER_FASTENER
-        if removal.cautions:
+        if awkward:
             return Rank.CRAMPED_FASTENER
         if not removal.prelude:
             return Rank.LOOSE_HARDWARE
@@ -274,9 +256,9 @@ class Order:
 
     def _unnaturalness(self, kind: Kind) -> tuple[Rank, bool, bool, float, float, Vector, str]:
         """Keep to like parts, the same tool and the same side, and work from the top."""
-        last = self._last[0] if self._last else Kind(kind.rank, kind.tool, self.problem.up)
+        last = self._last[0] if self._last else Kind(kind.rank, kind.tool, self.problem.product.up)
         same_side = round(float(np.dot(kind.way, last.way)), 3)
-        upward = round(float(np.dot(kind.way, self.problem.up)), 3)
+        upward = round(float(np.dot(kind.way, self.problem.product.up)), 3)
         top = self._top(kind)
         alike = bool(top and self._last and self._shape(top.parts) == self._last[1])
         return (
@@ -290,4 +272,4 @@ class Order:
         )
 
     def _shape(self, group: Group) -> int:
-        return self.problem.likeness[max(group, key=lambda part: (self.problem.bulk[part], -part))]
+        return self.problem.repeats[max(group, key=lambda part: (self.problem.bulk[part], -part))]

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Locked, Step
-from kumitate.planning.blocking.graph import Strictness
+from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.limits import Limits
-from kumitate.planning.removal import Cut, Removal, as_step, smaller_half_moving
-from kumitate.planning.removals import Removals
+from kumitate.planning.locking import locked
+from kumitate.planning.problem import Problem
+from kumitate.planning.removal import Cut, Removal, as_step
 from kumitate.planning.search import Search
 from kumitate.planning.sequencing.effects import Effects
 from kumitate.planning.sequencing.halving import PILE, upper_half
-from kumitate.planning.sequencing.order import Order, Rank
+from kumitate.planning.sequencing.order import Order, Rank, Steady
 from kumitate.planning.subassembly import Subassembly
 
 REMEMBERED = 600  # the cuts of larger pieces would take too much memory to keep for routes
-Steady = Callable[[Removal, Set[int]], bool]
 
 
 class Peeling:
@@ -27,23 +27,17 @@ class Peeling:
     def __init__(
         self, piece: Subassembly, base: int, limits: Limits, steady: Steady | None = None
     ) -> None:
-        self.removals, self.base, self.limits, self.strictness = (
-            piece.removals,
-            base,
-            limits,
-            piece.strictness,
-        )
-        self.order = Order(piece.removals, piece.parts, base, self.strictness, steady)
+        self.problem, self.blocking = piece.problem, piece.blocking
+        self.base, self.limits, self.order = base, limits, Order(piece, base, steady)
         self.present = self.order.present
         self.locked: Locked | None = None
         self._halve_below = len(self.present) + 1
 
     def __iter__(self) -> Iterator[Removal]:
         """Ends early, after a removal that moves the base or leaves parts out of place."""
-        unit = self.removals.problem.units.get(self.base, frozenset())
-        while len(self.present) > 1 and not (
-            self.strictness == Strictness.UNITS and self.present <= unit
-        ):
+        whole = self.blocking.strictness == Strictness.UNITS
+        unit = self.problem.units.get(self.base, frozenset())
+        while len(self.present) > 1 and not (whole and self.present <= unit):
             if (removal := self._next()) is None:
                 return
             yield removal
@@ -54,25 +48,19 @@ class Peeling:
     def _next(self) -> Removal | None:
         if not self.limits.expired and (found := self.order.next(Rank.GROUP)):
             return self._halved(found) or found
-        stuck = Search(self.removals, self.present, self.base, self.strictness, self.limits)
+        search = Search(Subassembly(self.problem, frozenset(self.present)), self.base, self.limits)
         if not self.limits.expired:
-            groups = stuck.sliding_groups()
-            self.order.offer(group.parts for group in groups if len(group.parts) > 1)
-            found = self.order.next(Rank.LATE) or stuck.turning_group()
-            if (
-                found := found
-                or min(groups, key=lambda g: len(g.parts), default=None)
-                or stuck.resort()
-            ):
+            self.order.offer(r.parts for r in search.sliding_groups if len(r.parts) > 1)
+            if found := self.order.next(Rank.LATE) or search.removal():
                 return found
-        self.locked = stuck.verdict()
+        self.locked = locked(search)
         return None
 
     def _halved(self, usual: Removal) -> Removal | None:
         count = len(self.present)
         if not PILE < count < self._halve_below or len(usual.parts) > 1 or usual.prelude:
             return None
-        half = upper_half(self.removals, self.present, self.base, usual.way, self.strictness)
+        half = upper_half(self.blocking, self.present, self.base, usual.way)
         if half:
             self.order.offer_again(usual.parts)
         else:
@@ -87,18 +75,19 @@ class Record:
     on_step: Callable[[], None] = lambda: None
     steps: list[Step] = field(default_factory=list)
     locked: list[Locked] = field(default_factory=list)
-    cuts: list[tuple[Removals, Cut]] = field(default_factory=list)
+    cuts: list[tuple[Problem, Cut]] = field(default_factory=list)
+    cheapest: bool | None = None
 
     def split(
         self, piece: Subassembly, removal: Removal, effects: Effects
     ) -> tuple[Subassembly, Subassembly]:
         """Write down a step; return what stays and what leaves."""
         rest, gone = piece.halves(removal)
-        step = as_step(piece.removals.problem, removal, piece.parts)
+        step = as_step(piece.problem, removal, piece.parts)
         self.steps.append(effects.described(step, removal, piece, (rest, gone)))
         self._turn_over_before_the_run()
         if len(piece.parts) <= REMEMBERED:
-            self.cuts.append((piece.removals, Cut(piece.parts, removal)))
+            self.cuts.append((piece.problem, Cut(piece.parts, removal)))
         self.on_step()
         return rest, gone
 
@@ -128,15 +117,15 @@ def take_apart(whole: Subassembly, limits: Limits, record: Record, *, open_units
         if piece.is_unit and not open_units:
             record.locked.append(piece.left_whole())
             continue
-        problem, aside = piece.removals.problem, []
+        problem, aside = piece.problem, []
         effects = Effects(problem, effects.up if effects else None)
         base = problem.base_of(piece.parts)
         peeling = Peeling(piece, base, limits, effects.steady)
         for removal in peeling:
-            shown = smaller_half_moving(problem, removal, piece.parts, base)
+            shown = piece.smaller_half_moving(removal, base)
             piece, gone = record.split(piece, shown, effects)
             aside.append((gone, None))
-            if shown is not removal or piece.removals is not peeling.removals:
+            if shown is not removal or piece.problem is not peeling.problem:
                 break
         bench += reversed(aside)
         if peeling.locked:
