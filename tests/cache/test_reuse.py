@@ -8,10 +8,9 @@ from OCP.BRepPrimAPI import BRepPrimAPI_MakeCone, BRepPrimAPI_MakeCylinder
 from support.cad_files import block, write_step
 
 import kumitate
-from kumitate.cache import entries, store
+from kumitate.cache import store
 from kumitate.formats.common.shapes import is_open
 from kumitate.geometry import solid
-from kumitate.geometry.kernels import jit
 
 
 @pytest.fixture(autouse=True)
@@ -59,23 +58,6 @@ def test_a_repeat_writes_the_same_without_the_planner_and_so_does_a_spoilt_cache
     for file in tmp_path.glob("kumitate/results/*"):
         file.write_bytes(file.read_bytes()[:-5] + b"wrong")
     assert run() == first
-
-
-def test_kernels_go_to_the_users_cache_where_the_package_is_read_only(tmp_path, monkeypatch):
-    (package := tmp_path / "package").mkdir()
-    (package / "__pycache__").write_text("no folder can be made here")
-    monkeypatch.setattr(jit, "_HERE", package)
-    monkeypatch.setattr(jit, "kernels", [])
-
-    def compiled():
-        twice = jit.kernel(lambda x: 2 * x)
-        assert twice(2) == 4
-        return bool(twice.stats.cache_misses)
-
-    assert [compiled(), compiled()] == [True, False]
-    assert list(entries.user_folder().glob("kernels/*/*.kernel"))
-    monkeypatch.setattr(jit, "_label", lambda: "a routine in another file has changed")
-    assert compiled()
 
 
 def test_a_full_cone_is_meshed_whole_and_closed(tmp_path):

@@ -5,6 +5,8 @@ import gc
 import os
 import sys
 
+from kumitate.geometry import kernels
+
 
 def tune_process() -> None:
     # The matrices are tiny, and idle BLAS threads spin on the cores that the kernels need.
@@ -13,4 +15,5 @@ def tune_process() -> None:
     gc.set_threshold(200_000, 30, 100)
     # A thread that returns from a kernel should not wait the usual 5 ms for its turn.
     sys.setswitchinterval(0.0005)
+    kernels.sole_user = True
     atexit.register(gc.freeze)

@@ -1,21 +1,24 @@
 """How kernels are compiled, and where the machine code is kept.
 
-Numba's own cache would miss a change to a routine in another file, and loading from it imports
-much that only compiling needs. So kernels have a cache of their own, keyed on all their sources.
+Numba's cache would miss a change to a routine in another file, so the kernels are cached in a
+folder that is named for all their sources.
 """
 
+import atexit
+import contextlib
 import hashlib
-import pickle
+import shutil
 import sys
-from collections.abc import Callable
+import tempfile
+import zlib
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import compiler, serialize
-from numba.core.runtime import rtsys
+from numba.core import event
 
 from kumitate.cache import entries
 from kumitate.cache.versions import digest_of
@@ -26,16 +29,16 @@ _HERE = Path(__file__).parent
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # A routine is compiled anew for each constant that it is given, unless that is made a plain int.
 plain = cast(Callable[[int], int], np.int64)
-kernels: list["Kept"] = []
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if dispatcher is not function:  # it is, under NUMBA_DISABLE_JIT
-        kernels.append(Kept(function.__name__))
-        dispatcher._cache = kernels[-1]
-    return cast(Function, dispatcher)
+    # Numba reads the setting only here, so the host program gets its own back at once.
+    hosts, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder())
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = hosts
 
 
 def routine(function: Function) -> Function:
@@ -52,59 +55,72 @@ def allocator(function: Function) -> Function:
 
 
 @cache
-def announce() -> None:
-    print("kumitate: compiling the geometry kernels, which happens once", file=sys.stderr)
+def folder() -> Path:
+    """Beside the sources, or else in the user's cache, or else for this run alone."""
+    stem = f"kernels-{sys.implementation.cache_tag}-"
+    name = f"{stem}{numba.__version__}-{digest_of(_HERE.glob('*.py'))[:16]}"
+    beside = _HERE / "__pycache__" / name
+    installation = hashlib.sha256(bytes(_HERE)).hexdigest()[:12]
+    for place in (beside, entries.user_folder() / "kernels" / installation / name):
+        with contextlib.suppress(OSError):
+            place.mkdir(0o755 if place == beside else 0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=place).close()
+            # Whoever can write beside the sources can change them too, so that place is trusted.
+            if place == beside or entries.is_ours(place.stat()):
+                for old in set(place.parent.glob(f"{stem}*")) - {place}:
+                    shutil.rmtree(old, ignore_errors=True)
+                break
+    else:
+        place = Path(tempfile.mkdtemp(prefix="kumitate-"))
+        atexit.register(shutil.rmtree, place, ignore_errors=True)
+    # Numba reads only where it can write, so it needs a copy of what a read-only package holds.
+    with contextlib.suppress(OSError):
+        if not any(place.iterdir()):
+            for file in beside.glob("*/*"):
+                (place / file.parent.name).mkdir(exist_ok=True)
+                shutil.copyfile(file, place / file.relative_to(beside))
+    return place
 
 
-class Kept:
-    """One kernel's machine code, with the methods that numba calls on a cache."""
-
-    cache_path = None
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def found(self) -> dict[Any, Any]:
-        """The code for each signature, from beside the sources and from the user's cache."""
-        found = {}
-        for path, private in self._places():
-            if (content := entries.read(path, _label(), private=private)) is not None:
-                found.update(pickle.loads(content))
-        return found
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        if (code := self.found().get(signature)) is None:
-            announce()
-            return None
-        rtsys.initialize(context)
-        return compiler.CompileResult._rebuild(context, *code)
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        content = serialize.dumps({**self.found(), signature: result._reduce()})
-        for path, private in self._places():
-            if entries.write(path, _label(), content, private=private):
-                return
-
-    def _places(self) -> tuple[tuple[Path, bool], ...]:
-        """Whoever can write beside the sources can change them too, so that place is trusted."""
-        name = f"{self._name.strip('_')}-{_machine()}.kernel"
-        own = entries.user_folder() / "kernels" / _installation()
-        return (_HERE / "__pycache__" / name, False), (own / name, True)
+def load_checked(load: Callable[[], None]) -> None:
+    """Call `load`, which calls the kernels, so that whatever is damaged is compiled again."""
+    # Numba would run damaged code. Code with no sum yet may be that of a run still compiling.
+    _drop_unsummed(c for c in folder().glob("*/*.nbc") if any(c.parent.glob(f"{c.name}.*.crc")))
+    try:
+        load()
+    except Exception:  # a damaged index can raise anything, and a true fault comes again
+        _drop_unsummed(folder().glob("*/*.nb?"))
+        load()
+    for file in folder().glob("*/*.nb?"):
+        with contextlib.suppress(OSError):
+            _sum_of(file).touch()
 
 
-@cache
-def _label() -> str:
-    """Of all the compiled code."""
-    return digest_of(_HERE.glob("*.py"))
+def _drop_unsummed(files: Iterable[Path]) -> None:
+    for file in files:
+        with contextlib.suppress(OSError):
+            if not _sum_of(file).exists():
+                file.unlink()
 
 
-def _installation() -> str:
-    """A new release in the same place overwrites the kernels of the old."""
-    return hashlib.sha256(bytes(_HERE)).hexdigest()[:12]
+def _sum_of(file: Path) -> Path:
+    """An empty file with the checksum in its name, so that no other run sees it half written."""
+    return file.with_name(f"{file.name}.{zlib.crc32(file.read_bytes()):08x}.crc")
 
 
-@cache
-def _machine() -> str:
-    processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    text = f"{processor} {numba.__version__} {sys.implementation.cache_tag}"
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+class OnCompile(event.Listener):  # type: ignore[misc]
+    """Calls `action` once, when the first kernel turns out not to be in the cache."""
+
+    def __init__(self, action: Callable[[], object]) -> None:
+        self._action = cache(action)
+
+    def on_start(self, started: Any) -> None:
+        if str(started.data["dispatcher"].py_func.__module__).startswith(__package__):
+            self._action()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+_NOTICE = "kumitate: compiling the geometry kernels, which happens once"
+event.register("numba:compile", OnCompile(lambda: print(_NOTICE, file=sys.stderr)))

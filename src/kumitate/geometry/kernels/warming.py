@@ -6,13 +6,16 @@ import sys
 from functools import cache
 
 import numpy as np
+from numba.core import event
 
+from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
 from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, sweep
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.shape import Mesh
 
 _UP = (0.0, 0.0, 1.0)
+_BLAS = "scipy.linalg.cython_blas"
 _HELP = (
     "import sys; sys.path[:] = sys.argv[1:]; "
     "from kumitate.geometry.kernels.warming import _of_surfaces; _of_surfaces()"
@@ -21,15 +24,26 @@ _HELP = (
 
 @cache
 def warm_up() -> None:
-    with contextlib.ExitStack() as stack:
-        if core_count() > 1 and not all(kernel.found() for kernel in jit.kernels):
-            jit.announce()
+    jit.load_checked(_load)
+
+
+def _load() -> None:
+    def start_helper() -> None:
+        if core_count() > 1:
             with contextlib.suppress(OSError):  # with no helper, all is compiled here
                 command = [sys.executable, "-P", "-c", _HELP, *sys.path]
                 quiet = subprocess.DEVNULL
                 stack.enter_context(
                     subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
                 )
+
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(event.install_listener("numba:compile", jit.OnCompile(start_helper)))
+        if kernels.sole_user and _BLAS not in sys.modules:
+            # Numba looks for SciPy's BLAS as it starts, which takes a tenth of a second.
+            # No kernel calls it, so for that moment it is made to seem absent.
+            sys.modules[_BLAS] = None  # type: ignore[assignment]
+            stack.callback(sys.modules.pop, _BLAS)
         _of_volumes()
     _of_surfaces()
 
