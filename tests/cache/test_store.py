@@ -102,3 +102,14 @@ for turn in range(300):
     with ThreadPoolExecutor(3) as pool:
         runs = pool.map(lambda _: subprocess.run([sys.executable, "-c", script]), range(3))
     assert [run.returncode for run in runs] == [0, 0, 0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="each system has its own folders")
+def test_the_cache_is_in_the_home_folder_and_a_user_with_none_goes_without(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", "not/absolute")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert entries.user_folder() == tmp_path / ".cache/kumitate"
+    monkeypatch.delenv("HOME")
+    monkeypatch.setattr("pwd.getpwuid", {}.__getitem__)
+    store.keep(name := store.key("a"), 1)
+    assert store.fetch(name) is None

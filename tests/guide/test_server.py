@@ -1,9 +1,12 @@
+import sys
+
 import pytest
 from starlette.testclient import TestClient
 from support.guides import casket_plan
 
 from kumitate.api.guiding import guide_application
 from kumitate.guide.server.app import listening
+from kumitate.guide.server.progress import progress_file
 from kumitate.model.errors import InputError
 
 HOME = "http://127.0.0.1:8000"
@@ -90,3 +93,10 @@ def test_the_dialogue_goes_on_and_says_so_when_progress_cannot_be_saved(tmp_path
     reply = answer(client, "came-off", parts=["screw-1"]).json()
     assert reply["state"]["done"] == 1
     assert reply["error"].startswith("Progress is not being saved")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="each system has its own folders")
+def test_progress_is_kept_in_the_home_folder_by_default(tmp_path, monkeypatch):
+    monkeypatch.delenv("XDG_STATE_HOME")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert progress_file(casket_plan().assembly).parent == tmp_path / ".local/state/kumitate"

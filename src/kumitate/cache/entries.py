@@ -8,26 +8,28 @@ import sys
 import zlib
 from pathlib import Path
 
+import platformdirs
+
 _CHECK = struct.Struct("<I")
 
 
 def user_folder() -> Path:
     """Kumitate's place among the user's caches."""
-    chosen = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    if not chosen.is_absolute():
-        usual = {"darwin": "~/Library/Caches", "win32": "~/AppData/Local"}
-        chosen = Path(os.path.expanduser(usual.get(sys.platform, "~/.cache")))  # noqa: PTH111
-    return chosen / "kumitate"
+    chosen = Path(os.environ.get("XDG_CACHE_HOME", ""))  # on Windows too, unlike platformdirs
+    try:
+        return (chosen if chosen.is_absolute() else platformdirs.user_cache_path()) / "kumitate"
+    except RuntimeError:  # a user with no home gets a place that can be neither read nor written
+        return Path(os.devnull, "kumitate")
 
 
-def read(path: Path, label: str, *, private: bool = True) -> memoryview | None:
-    """What was written under this label. A `private` file must be one that only we could write."""
+def read(path: Path, label: str) -> memoryview | None:
+    """What was written under this label, if only we could have written it."""
     try:
         # Without O_NONBLOCK, a named pipe in the file's place would hang the run.
         flags = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
         with os.fdopen(os.open(path, flags), "rb") as file:
             status = os.fstat(file.fileno())
-            if not stat.S_ISREG(status.st_mode) or (private and not is_ours(status)):
+            if not stat.S_ISREG(status.st_mode) or not is_ours(status):
                 return None
             head, content = file.read(len(label) + _CHECK.size), file.read()
     except OSError:
@@ -35,13 +37,12 @@ def read(path: Path, label: str, *, private: bool = True) -> memoryview | None:
     return memoryview(content) if head == _head(label, content) else None
 
 
-def write(path: Path, label: str, content: bytes, *, private: bool = True) -> bool:
+def write(path: Path, label: str, content: bytes) -> bool:
     """False if the folder cannot be written, which only costs time."""
     staged = path.with_name(f"{path.name}.{os.urandom(6).hex()}.tmp")
-    mode = 0o600 if private else 0o644
     try:
-        path.parent.mkdir(mode=0o700 if private else 0o755, parents=True, exist_ok=True)
-        with open(staged, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with open(staged, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             file.write(_head(label, content))
             file.write(content)
         staged.replace(path)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import platformdirs
 from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 
 from kumitate.model.assembly import Assembly
@@ -78,8 +78,6 @@ def _fits(progress: Progress, assembly: Assembly) -> bool:
 
 
 def _state_folder() -> Path:
-    if folder := os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA"):
-        return Path(folder)
-    return Path.home() / (
-        "Library/Application Support" if sys.platform == "darwin" else ".local/state"
-    )
+    """The variables count on every system, where platformdirs takes only that system's own."""
+    chosen = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(chosen or platformdirs.user_state_dir())
