@@ -8,7 +8,7 @@ from kumitate.formats.common.limits import Archive, check_limit, gunzip, read_by
 from kumitate.formats.common.names import listed
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.mesh import meshes
-from kumitate.formats.readers import READERS, read
+from kumitate.formats.readers import ENDINGS, MESH_ENDINGS, read
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 
@@ -17,8 +17,8 @@ _PREFIX = "kumitate-unpacked-"
 
 
 def read_folder(folder: Path, options: ReadOptions) -> Assembly:
-    if meshes.mesh_files(folder):
-        return meshes.read_folder(folder, options)
+    if files := meshes.mesh_files(folder):
+        return meshes.read_folder(folder, files, options)
     others = [file.name for file in _readable(sorted(folder.iterdir()))]
     hint = f"; name the file to read, such as: {listed(others)}" if others else ""
     raise InputError.at(folder, f"the folder holds no STL, OBJ or PLY file{hint}")
@@ -49,11 +49,10 @@ def _unpacked_name(path: Path) -> str:
 
 
 def _readable(files: list[Path]) -> list[Path]:
-    endings = {ending for reader in READERS for ending in reader.endings}
     return [
         file
         for file in files
-        if file.suffix.lower() in endings and file.name[0] != "." and "__MACOSX" not in file.parts
+        if file.suffix.lower() in ENDINGS and file.name[0] != "." and "__MACOSX" not in file.parts
     ]
 
 
@@ -65,10 +64,8 @@ def _main_entry(folder: Path, archive: Path) -> Path:
         raise InputError.at(archive, "the archive is empty")
     if len(files) == 1:
         return files[0]
-    homes = {file.parent for file in files if file.suffix.lower() in (".stl", ".obj", ".ply")}
-    models = [
-        file for file in files if file.suffix.lower() not in (".stl", ".obj", ".ply", ".json")
-    ]
+    homes = {file.parent for file in files if file.suffix.lower() in MESH_ENDINGS}
+    models = [file for file in files if file.suffix.lower() not in (*MESH_ENDINGS, ".json")]
     referred = set()
     for model in models:
         content = read_bytes(model)

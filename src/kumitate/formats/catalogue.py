@@ -10,13 +10,10 @@ from urllib.parse import unquote
 from kumitate.formats.cad.files import referred_names
 from kumitate.formats.common.limits import MAX_TEXT_BYTES, Archive, read_bytes
 from kumitate.formats.common.text import decode, opening
-from kumitate.formats.readers import READERS
+from kumitate.formats.readers import ENDINGS, MESH_ENDINGS, STEP_ENDINGS
 from kumitate.model.errors import InputError
 
-_MESHES = (".stl", ".obj", ".ply")
-_STEPS = (".step", ".stp", ".p21")
 _TEXTS = (".yaml", ".yml", ".json", ".xml", ".gltf")
-_ENDINGS = {ending for reader in READERS for ending in reader.endings}
 _MARKS = re.compile(r"kumitate\"?\s*:|<SimscapeMultibodyImportXML|\"(rootAssembly|subAssemblies)\"")
 _NAMES = re.compile(r"\"([^\"\n]+)\"|'([^'\n]+)'|\b(?:file|source):[ \t]*([^\s\"'][^\n,}#]*)")
 
@@ -33,7 +30,7 @@ def assemblies_in(folder: Path, skipped: Path) -> dict[Path, list[Path]]:
             n for n in sorted(folders) if n[0] != "." and not _is_output(here / n, skipped)
         ]
         for file in (here / name for name in sorted(names) if name[0] != "."):
-            if file.suffix.lower() in _MESHES and here != folder:
+            if file.suffix.lower() in MESH_ENDINGS and here != folder:
                 found.setdefault(here, []).append(file)
             elif _is_input(file):
                 found[file] = _needed(file)
@@ -61,7 +58,7 @@ def _is_input(file: Path) -> bool:
         with contextlib.suppress(InputError):
             return bool(_MARKS.search(opening(read_bytes(file, first=65536))))
         return False
-    return ending in _ENDINGS and file.is_file()
+    return ending in ENDINGS and file.is_file()
 
 
 def _needed(entry: Path) -> list[Path]:
@@ -81,18 +78,16 @@ def _referred(file: Path) -> Iterator[Path]:
         path = Path(os.path.normpath(file.parent / name))
         with contextlib.suppress(OSError, ValueError):
             path = path if path.exists() else beside.get(path.name.casefold(), path)
-            if path.is_file() and path.suffix.lower() in (*_ENDINGS, ".bin"):
+            if path.is_file() and path.suffix.lower() in (*ENDINGS, ".bin"):
                 yield path
             elif path.is_dir() and file.suffix.lower() != ".xml":
-                yield from (
-                    mesh for mesh in sorted(path.iterdir()) if mesh.suffix.lower() in _MESHES
-                )
+                yield from (f for f in sorted(path.iterdir()) if f.suffix.lower() in MESH_ENDINGS)
 
 
 def _names_in(file: Path) -> Iterator[str]:
     """Any text in the file that could be the name of another."""
     ending = file.suffix.lower()
-    if ending in _STEPS:
+    if ending in STEP_ENDINGS:
         yield from referred_names(read_bytes(file))
     elif ending in (*_TEXTS, ".fcstd"):
         packed = ending == ".fcstd"

@@ -28,18 +28,15 @@ class Reader:
     signature: str | None = None
 
 
+STEP_ENDINGS = (".step", ".stp", ".p21")
+MESH_ENDINGS = (".stl", ".obj", ".ply")
 READERS = (
-    Reader(
-        "STEP",
-        (".step", ".stp", ".p21"),
-        "robot.step_kinematics.loading:read_step",
-        r"\A(/\*.*?\*/\s*)?ISO-10303-21",
-    ),
+    Reader("STEP", STEP_ENDINGS, "cad.files:read_step", r"\A(/\*.*?\*/\s*)?ISO-10303-21"),
     Reader("IGES", (".iges", ".igs"), "cad.files:read_iges", r"\A[^\n]{0,72}S[ 0]{6}1\s"),
     Reader("BREP", (".brep", ".brp"), "cad.files:read_brep", r"\A.{0,40}CASCADE Topology"),
     Reader("glTF", (".glb", ".gltf"), "mesh.gltf:read_gltf", r"\AglTF"),
     Reader("3MF", (".3mf",), "mesh.threemf:read_3mf"),
-    Reader("mesh", (".stl", ".obj", ".ply"), "mesh.meshes:read_mesh", r"\A(ply\s|solid.*facet)"),
+    Reader("mesh", MESH_ENDINGS, "mesh.meshes:read_mesh", r"\A(ply\s|solid.*facet)"),
     Reader("DXF", (".dxf",), "drawing.dxf:read_dxf", r"\A(0\s+SECTION|AutoCAD Binary DXF)"),
     Reader(
         "assembly", (".yaml", ".yml", ".json"), "assembly_file.reader:read", r"(?m)^kumitate\s*:"
@@ -54,6 +51,7 @@ READERS = (
     ),
     Reader("archive", (".zip", ".gz", ".stpz"), "archives:read_archive"),
 )
+ENDINGS = tuple(dict.fromkeys(ending for reader in READERS for ending in reader.endings))
 _PACKED = (b"\x1f\x8b\x08", b"PK\x03\x04")
 _ZIP_FORMATS = (".3mf", ".fcstd")
 _NATIVE = (
@@ -76,12 +74,8 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     return assembly
 
 
-def read_shape(path: Path, options: ReadOptions) -> Shape:
-    """Everything in a file as one part's Shape, in the file's own frame."""
-    return one_shape(read(path, replace(options, split_solids=False)))
-
-
 def one_shape(assembly: Assembly) -> Shape:
+    """Everything in a file as one part's Shape, in the file's own frame."""
     shapes = [transformed(part.shape, part.pose.matrix) for part in assembly.parts if part.shape]
     if not shapes:
         raise InputError.at(assembly.source, "the file holds no geometry")
@@ -106,5 +100,4 @@ def _function_for(path: Path) -> str:
         raise InputError.at(path, cause)
     if named or seen:
         return min(named or seen, key=lambda reader: reader.title != "assembly").function
-    endings = " ".join(dict.fromkeys(e for reader in READERS for e in reader.endings))
-    raise InputError.at(path, f"not a format that Kumitate reads; these are: {endings}")
+    raise InputError.at(path, f"not a format that Kumitate reads; these are: {' '.join(ENDINGS)}")

@@ -5,13 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from kumitate.formats import readers
-from kumitate.formats.assembly_file import annotation_entries
-from kumitate.formats.assembly_file.annotation_entries import (
-    ANNOTATION_FIELDS,
-    annotated,
-    colour,
-    select,
-)
+from kumitate.formats.assembly_file import annotation_entries as annotations
 from kumitate.formats.assembly_file.declared_threads import with_threads
 from kumitate.formats.assembly_file.entries import Entry, fields, flag, one_or_many, text
 from kumitate.formats.assembly_file.feature_entries import read_features
@@ -38,7 +32,8 @@ SECTIONS = (
     "kumitate", "name", "units", "source", "split_solids", "shapes", "parts", "mates", "rules",
 )  # fmt: skip
 PART_FIELDS = (
-    "name", "shape", "pose", "fixed", "features", "colour", "path", "group", *ANNOTATION_FIELDS,
+    "name", "shape", "pose", "fixed", "features", "colour", "path", "group",
+    *annotations.ANNOTATION_FIELDS,
 )  # fmt: skip
 
 
@@ -54,12 +49,11 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     options = _with_settings(sections, options)
     reader = ShapeReader(options.scale, path.parent)
     entries = _part_entries(sections)
+    own = {key: given for key, (_, given) in entries.items()}
+    base = Assembly(path.stem, ())
     if "source" in sections:
         base = _source(sections["source"], reader, options)
-        own = {key: given for key, (_, given) in entries.items() if "shape" in given}
-    else:
-        base = Assembly(path.stem, ())
-        own = {key: given for key, (_, given) in entries.items()}
+        own = {key: given for key, given in own.items() if "shape" in given}
     assembly = replace(
         base,
         name=text(sections["name"]) if "name" in sections else base.name,
@@ -73,7 +67,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         raise InputError.at(path, "the file needs `parts`, or a `source` to take them from")
     assembly = _with_annotations(assembly, entries, ids, reader)
     if "rules" in sections:
-        assembly = replace(assembly, rules=annotation_entries.rules(sections["rules"], assembly))
+        assembly = replace(assembly, rules=annotations.rules(sections["rules"], assembly))
     if mates := sections.get("mates"):
         added = read_mates(mates, assembly, reader.scale)
         assembly = replace(assembly, mates=(*assembly.mates, *added))
@@ -124,7 +118,7 @@ def _part_entries(sections: dict[str, Entry]) -> dict[str, tuple[Entry, dict[str
 def _source(entry: Entry, reader: ShapeReader, options: ReadOptions) -> Assembly:
     path = reader.path(entry)
     # `units` is that of this file's numbers, and must not rescale a source that knows its own.
-    is_mesh = path.is_dir() or path.suffix.lower() in (".stl", ".obj", ".ply")
+    is_mesh = path.is_dir() or path.suffix.lower() in readers.MESH_ENDINGS
     try:
         return readers.read(path, options if is_mesh else replace(options, unit=None))
     except InputError as error:
@@ -190,7 +184,9 @@ def _with_annotations(
     parts = dict(assembly.by_id)
     groups: dict[str, list[str]] = {}
     for key, (name, given) in entries.items():
-        chosen = [ids[key]] if key in ids else [part.id for part in select(name, assembly)]
+        chosen = (
+            [ids[key]] if key in ids else [part.id for part in annotations.select(name, assembly)]
+        )
         for part_id in chosen:
             parts[part_id] = _described(parts[part_id], given, assembly, reader)
         if "group" in given:
@@ -203,7 +199,7 @@ def _with_annotations(
 def _described(
     part: Part, given: dict[str, Entry], assembly: Assembly, reader: ShapeReader
 ) -> Part:
-    part = replace(part, declared=annotated(part.declared, given, assembly, reader.scale))
+    declared = annotations.annotated(part.declared, given, assembly, reader.scale)
     if entry := given.get("features"):
         features = read_features(entry, part.name, reader.scale)
         part = replace(part, features={**part.features, **features})
@@ -211,8 +207,9 @@ def _described(
         part = replace(part, path=(*map(text, one_or_many(given["path"])), *part.path[-1:]))
     return replace(
         part,
+        declared=declared,
         name=text(given["name"]) if "name" in given else part.name,
         pose=_pose(given, reader) if "pose" in given else part.pose,
         fixed=flag(given["fixed"]) if "fixed" in given else part.fixed,
-        colour=colour(given["colour"]) if "colour" in given else part.colour,
+        colour=annotations.colour(given["colour"]) if "colour" in given else part.colour,
     )

@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,27 @@ _NOT_A_NUMBER = re.compile(rb"CARTESIAN_POINT\s*\(\s*'[^']*'\s*,\s*\([^)]*?(?i:n
 
 
 def read_step(path: Path, options: ReadOptions) -> Assembly:
+    """The shapes, and the kinematics where there are any."""
     data = read_bytes(path)
+    if not re.search(rb"KINEMATIC_JOINT\s*\(", data) or b"END-ISO-10303-21" not in data[-4096:]:
+        return _step_shapes(data, path, options)
+    from kumitate.formats.robot.step_kinematics.reading import with_kinematics
+
+    text = decode(data, path, options.encoding).text
+    if not re.search(r"(_FACE|FACE_SURFACE|DOCUMENT_FILE)\s*\(", text):
+        return with_kinematics(text, path, None)
+    # A link is a whole product, however many solids it has.
+    shapes = _step_shapes(data, path, replace(options, split_solids=bool(options.split_solids)))
+    if options.split_solids:
+        return shapes
+    try:
+        return with_kinematics(text, path, shapes)
+    except InputError as error:
+        notice = Notice("mate-left-out", f"The kinematics are left out, since {error}.")
+        return replace(shapes, notices=(*shapes.notices, notice))
+
+
+def _step_shapes(data: bytes, path: Path, options: ReadOptions) -> Assembly:
     recoded = None
     notices: list[Notice] = []
     if not data.isascii() or b"\0" in data[:100]:
@@ -67,19 +88,16 @@ def read_iges(path: Path, options: ReadOptions) -> Assembly:
 
 def read_brep(path: Path, options: ReadOptions) -> Assembly:
     (product,) = brep_products([read_bytes(path)], path, options)
-    return assemble(
-        Product("", children=[Instance(product)]), path, options.split_solids, files=[path]
-    )
+    root = Product("", children=[Instance(product)])
+    return assemble(root, path, options.split_solids, files=[path])
 
 
 def brep_products(
     breps: Sequence[bytes], source: str | Path, options: ReadOptions
 ) -> list[Product]:
-    size = sum(map(len, breps))
-    job = partial(
-        worker.call, "documents:read_breps", list(breps), options, source=source, size=size
-    )
-    return list(store.remembered(store.key("brep", options.tolerance, *breps), job))
+    job = partial(worker.call, "documents:read_breps", list(breps), options, source=source)
+    name = store.key("brep", options.tolerance, *breps)
+    return list(store.remembered(name, lambda: job(size=sum(map(len, breps)))))
 
 
 def brep_shapes(

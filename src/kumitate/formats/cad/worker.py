@@ -21,9 +21,8 @@ from kumitate.model.errors import InputError, KumitateError
 
 PATIENCE_SECONDS = 300.0
 PATIENCE_SECONDS_PER_MEGABYTE = 30.0
-_REUSE_BYTES = (
-    5_000_000  # after a larger job, giving back the memory is worth more than a warm start
-)
+# After a larger job, giving back the memory is worth more than a warm start.
+_REUSE_BYTES = 5_000_000
 _CACHE_SETTINGS = ("XDG_CACHE_HOME", "KUMITATE_CACHE_MB")  # a child outlives changes to them
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "

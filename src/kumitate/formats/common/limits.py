@@ -28,8 +28,8 @@ def check_limit(source: str | Path, count: float, limit: float, what: str) -> No
         raise InputError.at(source, f"over the limit of {limit:,.0f} {what}")
 
 
-def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
-    """Refuse what is missing, empty, too large, or not a plain file."""
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, *, first: int = -1) -> bytes:
+    """Refuses what is missing, empty, too large, or not a plain file."""
     try:
         size = path.stat().st_size
     except FileNotFoundError:
@@ -41,10 +41,6 @@ def check_file(path: Path, limit: int = MAX_FILE_BYTES) -> None:
     if not size:
         raise InputError.at(path, "the file is empty")
     check_limit(path, size, limit, "bytes in a file")
-
-
-def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, *, first: int = -1) -> bytes:
-    check_file(path, limit)
     try:
         with path.open("rb") as file:
             return file.read(first)

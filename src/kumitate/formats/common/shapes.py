@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from kumitate.formats.common.limits import MAX_COORDINATE, MAX_TRIANGLES, check_limit
 from kumitate.geometry.repair import repaired
-from kumitate.model.arrays import Floats, unit, vector
+from kumitate.model.arrays import Floats, Ints, unit, vector
 from kumitate.model.errors import InputError
 from kumitate.model.shape import AnalyticFace, Mesh, Shape
 
@@ -51,6 +51,12 @@ def mesh_shape(vertices: ArrayLike, triangles: ArrayLike, source: str | Path) ->
         raise InputError.at(source, "a face refers to a vertex that is not in the file")
     mesh = repaired(Mesh(points, corners.astype(np.int32)))
     return Shape(mesh) if mesh.areas.any() else None
+
+
+def submesh(mesh: Mesh, triangles: Ints) -> Mesh:
+    """Some of a mesh's triangles, with only the vertices that they use."""
+    used, corners = np.unique(triangles, return_inverse=True)
+    return Mesh(mesh.vertices[used], corners.reshape(-1, 3).astype(np.int32))
 
 
 def is_open(mesh: Mesh) -> bool:

@@ -24,7 +24,7 @@ from kumitate.formats.mates.cad_mates import (
     stored_sense,
     well_formed,
 )
-from kumitate.formats.readers import read_shape
+from kumitate.formats.readers import one_shape, read
 from kumitate.model.arrays import Floats, unit, vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
@@ -152,10 +152,9 @@ class _Reader:
             # An STL file has no unit of its own, and is written in the part's.
             units = entity.find("ModelUnits")
             own = units.get("length") if units is not None else None
+            options = replace(self.options, unit=self.options.unit or own, split_solids=False)
             try:
-                self.shapes[name] = read_shape(
-                    file, replace(self.options, unit=self.options.unit or own)
-                )
+                self.shapes[name] = one_shape(read(file, options))
                 self.found.files[str(file)] = None
             except InputError as error:
                 message = f"{entity.get('name')} has no shape, since {error}."

@@ -17,13 +17,13 @@ from numpy.typing import ArrayLike
 from kumitate.formats.common.limits import MAX_PARTS, check_limit, read_bytes
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.scene import Body, Instance, Product, assemble
-from kumitate.formats.common.shapes import joined, mesh_shape, scaling, transformed
+from kumitate.formats.common.shapes import joined, mesh_shape, scaling, submesh, transformed
 from kumitate.formats.common.text import decode, opening
 from kumitate.geometry.repair import shell_volumes, shells, winding_number
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
-from kumitate.model.shape import Mesh, Shape
+from kumitate.model.shape import Shape
 
 _Objects: TypeAlias = list[tuple[str, ArrayLike, ArrayLike]]  # name, vertices, triangles
 _Parser: TypeAlias = Callable[[bytes, Path, ReadOptions], tuple[_Objects, tuple[Notice, ...]]]
@@ -42,10 +42,7 @@ def mesh_files(folder: Path) -> list[Path]:
     return sorted(files, key=lambda f: (re.sub(r"\d+", lambda n: n[0].zfill(12), f.name), f.name))
 
 
-def read_folder(folder: Path, options: ReadOptions) -> Assembly:
-    files = mesh_files(folder)
-    if not files:
-        raise InputError.at(folder, "the folder holds no STL, OBJ or PLY file")
+def read_folder(folder: Path, files: Sequence[Path], options: ReadOptions) -> Assembly:
     check_limit(folder, len(files), MAX_PARTS, "parts")
     root = Product(folder.resolve().name)
     for file, name in zip(files, _without_shared_prefix([f.stem for f in files]), strict=True):
@@ -53,7 +50,8 @@ def read_folder(folder: Path, options: ReadOptions) -> Assembly:
         body = Body(joined([shape for _, shape in objects]))
         root.children.append(Instance(Product(name, [body]), name=file.stem))
     assembly = assemble(root, folder, False, files=files, unitless=not options.unit)
-    return _named_as(assembly, [file.stem for file in files])
+    parts = [replace(p, name=file.stem) for p, file in zip(assembly.parts, files, strict=True)]
+    return replace(assembly, parts=tuple(parts))
 
 
 def read_mesh(path: Path, options: ReadOptions) -> Assembly:
@@ -89,24 +87,13 @@ def separate_bodies(shape: Shape, source: str | Path) -> list[Body]:
             and winding_number(mesh.vertices[groups[number]], probe) > 0.5
         ]
         owned[min(around or outer, key=lambda number: volumes[number])].append(groups[cavity])
-    bodies = []
-    for pieces in owned.values():
-        used, corners = np.unique(np.vstack(pieces), return_inverse=True)
-        bodies.append(
-            Body(Shape(Mesh(mesh.vertices[used], corners.reshape(-1, 3).astype(np.int32))))
-        )
-    return bodies
+    return [Body(Shape(submesh(mesh, np.vstack(pieces)))) for pieces in owned.values()]
 
 
 def _without_shared_prefix(stems: Sequence[str]) -> list[str]:
     """SolidWorks names each file "assembly - part", which would only lengthen every id."""
     prefix, dash, _ = os.path.commonprefix(list(stems)).rpartition(" - ")  # noqa: RUF071
     return [stem.removeprefix(prefix + dash) or stem for stem in stems]
-
-
-def _named_as(assembly: Assembly, names: Sequence[str]) -> Assembly:
-    parts = [replace(part, name=name) for part, name in zip(assembly.parts, names, strict=True)]
-    return replace(assembly, parts=tuple(parts))
 
 
 def _objects(

@@ -84,10 +84,8 @@ class Workshop:
         sheets: list[Body] = []
         for piece, each in found:
             if each.shape:
-                shape, number = (
-                    transformed(each.shape, matrix_of(piece.Location())),
-                    self.number(piece),
-                )
+                shape = transformed(each.shape, matrix_of(piece.Location()))
+                number = self.number(piece)
                 flaws = (_UNMESHED,) * bool(each.failed_faces) + (_OPEN,) * each.is_sheet
                 body = Body(shape, self.names.get(number, ""), self.colours.get(number), flaws)
                 (sheets if each.is_sheet else solids).append(body)

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from OCP.BRep import BRep_Builder
-from OCP.BRepTools import BRepTools
 from OCP.collections import Sequence_TDF_Label
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.IGESCAFControl import IGESCAFControl_Reader
@@ -29,6 +27,7 @@ from kumitate.formats.cad.occ.topology import (
     compound,
     diagonal,
     explore,
+    from_brep_file,
     from_bytes,
     matrix_of,
     to_bytes,
@@ -98,8 +97,7 @@ def _iges(path: Path, source: Path, options: ReadOptions, trimming: int) -> Prod
 
 
 def read_breps(breps: list[bytes], options: ReadOptions) -> list[Product]:
-    """A product for each shape in OpenCascade's own text or binary form."""
-    return products_of([_parsed_brep(data) for data in breps], options)
+    return products_of([from_brep_file(data) for data in breps], options)
 
 
 def products_of(shapes: list[TopoDS_Shape], options: ReadOptions) -> list[Product]:
@@ -109,17 +107,6 @@ def products_of(shapes: list[TopoDS_Shape], options: ReadOptions) -> list[Produc
         workshop.add(product, shape)
     workshop.finish()
     return products
-
-
-def _parsed_brep(data: bytes) -> TopoDS_Shape:
-    shape = TopoDS_Shape()
-    if b"Open CASCADE Topology" in data[:100]:
-        shape = from_bytes(data)
-    elif b"CASCADE Topology" in data[:100]:
-        BRepTools.Read_s(shape, io.BytesIO(data), BRep_Builder())
-    elif data.strip():
-        raise ValueError("not a BREP shape")
-    return compound([]) if shape.IsNull() else shape
 
 
 def _solid_names(reader: STEPCAFControl_Reader) -> Iterator[tuple[TopoDS_Shape, str]]:

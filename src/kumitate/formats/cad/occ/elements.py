@@ -1,14 +1,11 @@
 """What kind of geometry a numbered face or edge of a shape is."""
 
-import io
-
-from OCP.BRep import BRep_Builder
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
-from OCP.BRepTools import BRepTools
+from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeIndex
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE
-from OCP.TopoDS import TopoDS, TopoDS_Shape
+from OCP.TopoDS import TopoDS
 
-from kumitate.formats.cad.occ.topology import explore
+from kumitate.formats.cad.occ.topology import explore, from_brep_file
 
 _SUPPORTS = {
     **dict.fromkeys(("GeomAbs_Plane", "GeomAbs_Torus"), "plane"),
@@ -20,13 +17,9 @@ _SUPPORTS = {
 def support_of(brep: bytes, element: str) -> str | None:
     """The support of an element such as Face3, counted from 1 as FreeCAD does."""
     is_face, number = element.startswith("Face"), int(element[4:])
-    whole = TopoDS_Shape()
-    BRepTools.Read_s(whole, io.BytesIO(brep), BRep_Builder())
-    distinct: list[TopoDS_Shape] = []
-    for shape in explore(whole, TopAbs_FACE if is_face else TopAbs_EDGE):
-        if not any(shape.IsSame(earlier) for earlier in distinct):
-            distinct.append(shape)
-        if len(distinct) == number:
+    distinct = ShapeIndex()
+    for shape in explore(from_brep_file(brep), TopAbs_FACE if is_face else TopAbs_EDGE):
+        if distinct.Add(shape) == number:
             if is_face:
                 return _SUPPORTS.get(BRepAdaptor_Surface(TopoDS.Face(shape)).GetType().name)
             return _SUPPORTS.get(BRepAdaptor_Curve(TopoDS.Edge(shape)).GetType().name)

@@ -68,10 +68,10 @@ def _solid(
     if key not in made:
         if kind in _BOOLEANS:
             made[key] = _combined(kind, [_solid(member, breps, made) for member in recipe[kind]])
+        elif kind == "file":
+            made[key] = from_records(breps[recipe[kind]])
         else:
-            made[key] = (
-                from_records(breps[recipe[kind]]) if kind == "file" else _primitive(kind, recipe)
-            )
+            made[key] = _primitive(kind, recipe)
     return moved(made[key], pose_of(recipe.get("pose")).matrix)
 
 

@@ -9,6 +9,7 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Builder
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+from OCP.BRepTools import BRepTools
 from OCP.gp import gp_Trsf
 from OCP.TopAbs import TopAbs_SHAPE, TopAbs_ShapeEnum
 from OCP.TopExp import TopExp_Explorer
@@ -77,6 +78,18 @@ def from_bytes(data: bytes) -> TopoDS_Shape:
     shape = TopoDS_Shape()
     BinTools.Read_s(shape, io.BytesIO(data))
     return shape
+
+
+def from_brep_file(data: bytes) -> TopoDS_Shape:
+    """From OpenCascade's own text or binary form."""
+    shape = TopoDS_Shape()
+    if b"Open CASCADE Topology" in data[:100]:
+        shape = from_bytes(data)
+    elif b"CASCADE Topology" in data[:100]:
+        BRepTools.Read_s(shape, io.BytesIO(data), BRep_Builder())
+    elif data.strip():
+        raise ValueError("not a BREP shape")
+    return compound([]) if shape.IsNull() else shape
 
 
 def from_records(brep: bytes) -> TopoDS_Shape:

@@ -3,7 +3,6 @@
 import io
 from collections.abc import Sequence
 
-import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeShapeOnMesh
 from OCP.gp import gp_Pnt
@@ -22,6 +21,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorType, XCAFDoc_DocumentTool
 
 from kumitate.formats.cad.occ.documents import new_document
 from kumitate.formats.cad.occ.topology import compound, explore, from_records, transformation
+from kumitate.formats.common.shapes import submesh
 from kumitate.geometry.repair import shells
 from kumitate.model.assembly import Part
 from kumitate.model.shape import Mesh, Shape
@@ -54,9 +54,8 @@ def write_step(name: str, parts: Sequence[Part]) -> bytes:
         _named(instance, part.path[-1] if part.path else part.name)
     shapes.UpdateAssemblies()
     writer, stream = STEPCAFControl_Writer(), io.BytesIO()
-    Interface_Static.SetIVal_s(
-        "write.surfacecurve.mode", 0
-    )  # halves the file; readers rebuild them
+    # This halves the file, and readers rebuild the curves.
+    Interface_Static.SetIVal_s("write.surfacecurve.mode", 0)
     if not writer.Transfer(document):
         raise ValueError("the shapes cannot be expressed in STEP")
     writer.WriteStream(stream)
@@ -78,11 +77,11 @@ def _faceted(mesh: Mesh) -> TopoDS_Shape:
     builder, solid, numbers = BRep_Builder(), TopoDS_Solid(), shells(mesh)
     builder.MakeSolid(solid)
     for number in range(int(numbers.max()) + 1):
-        used, corners = np.unique(mesh.triangles[numbers == number], return_inverse=True)
-        triangulation = Poly_Triangulation(len(used), corners.size // 3, False)
-        for index, point in enumerate(mesh.vertices[used].tolist(), 1):
+        own = submesh(mesh, mesh.triangles[numbers == number])
+        triangulation = Poly_Triangulation(len(own.vertices), len(own.triangles), False)
+        for index, point in enumerate(own.vertices.tolist(), 1):
             triangulation.SetNode(index, gp_Pnt(*point))
-        for index, triangle in enumerate((corners.reshape(-1, 3) + 1).tolist(), 1):
+        for index, triangle in enumerate((own.triangles + 1).tolist(), 1):
             triangulation.SetTriangle(index, Poly_Triangle(*triangle))
         maker, shell = BRepBuilderAPI_MakeShapeOnMesh(triangulation), TopoDS_Shell()
         builder.MakeShell(shell)
