@@ -97,9 +97,9 @@ def rules(entry: Entry, assembly: Assembly) -> Rules:
         found = replace(found, costs={**found.costs, **own})
     if "up" in given:
         found = replace(found, up=given["up"].direction())
-    return (
-        replace(found, friction=_not_negative(given["friction"])) if "friction" in given else found
-    )
+    if "friction" in given:
+        found = replace(found, friction=_not_negative(given["friction"]))
+    return found
 
 
 def _handles(part: Part, assembly: Assembly) -> list[str]:

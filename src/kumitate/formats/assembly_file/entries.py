@@ -62,11 +62,8 @@ class Entry:
 
     def only_key(self, choices: Collection[str]) -> str:
         """Which one of the choices the mapping has as a field."""
-        keys = (
-            [name for name in map(_field_name, self.data) if name in choices]
-            if self.is_mapping
-            else []
-        )
+        names = map(_field_name, self.data) if self.is_mapping else ()
+        keys = [name for name in names if name in choices]
         if len(keys) != 1:
             found = f", not {', '.join(self.data)}" if self.is_mapping else ""
             raise self.error(f"needs exactly one of {', '.join(choices)}{found}")

@@ -12,6 +12,7 @@ from kumitate.formats.assembly_file.mate_entries import write_mates
 from kumitate.formats.assembly_file.reader import VERSION
 from kumitate.formats.assembly_file.recipes import COMBINATIONS, Recipe, kind_of, primitives
 from kumitate.formats.cad.step_writer import step_bytes
+from kumitate.formats.common.shapes import obj_text
 from kumitate.formats.common.yaml_file import yaml_text
 from kumitate.model.assembly import Assembly, Part, Rules
 from kumitate.model.pose import Pose
@@ -43,10 +44,9 @@ def assembly_files(assembly: Assembly, path: Path) -> dict[Path, bytes | str]:
     document = {"kumitate": VERSION, "name": assembly.name, "units": "mm", "parts": parts}
     document |= _given({"mates": mates or None, "rules": rules or None})
     content = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
-    return {
-        path: content if path.suffix.lower() == ".json" else yaml_text(json.loads(content)),
-        **extras,
-    }
+    if path.suffix.lower() != ".json":
+        content = yaml_text(json.loads(content))
+    return {path: content, **extras}
 
 
 def _given(entry: dict[str, Any]) -> dict[str, Any]:
@@ -65,10 +65,8 @@ def _pose(pose: Pose) -> Recipe:
     position = (np.round(pose.position, 10) + 0.0).tolist()
     entry: Recipe = {"position": position} if any(position) else {}
     if degrees > 1e-10:
-        entry |= {
-            "axis": (np.round(turn / degrees, 13) + 0.0).tolist(),
-            "degrees": round(degrees, 11),
-        }
+        entry["axis"] = (np.round(turn / degrees, 13) + 0.0).tolist()
+        entry["degrees"] = round(degrees, 11)
     return entry
 
 
@@ -82,7 +80,8 @@ def _recipe(part: Part, shape: Shape, path: Path, extras: dict[Path, bytes | str
         return _flat_recipe(shape)
     file = path.with_name(f"{path.stem}-parts") / f"{part.id}.{'step' if shape.brep else 'obj'}"
     alone = Assembly(part.name, (replace(part, pose=Pose(), path=()),))
-    extras[file] = step_bytes(alone) if shape.brep else _obj(shape)
+    mesh = shape.mesh
+    extras[file] = step_bytes(alone) if shape.brep else obj_text(mesh.vertices, mesh.triangles)
     return {"file": f"{file.parent.name}/{file.name}"}
 
 
@@ -106,8 +105,3 @@ def _flat_recipe(shape: Shape) -> Recipe:
         else:
             polygons[-1].setdefault("holes", []).append(ring.tolist())
     return polygons[0] if len(polygons) == 1 else {"sum": polygons}
-
-
-def _obj(shape: Shape) -> str:
-    lines = [f"v {x!r} {y!r} {z!r}\n" for x, y, z in shape.mesh.vertices.tolist()]
-    return "".join(lines + [f"f {a} {b} {c}\n" for a, b, c in (shape.mesh.triangles + 1).tolist()])

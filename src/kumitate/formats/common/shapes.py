@@ -59,6 +59,12 @@ def submesh(mesh: Mesh, triangles: Ints) -> Mesh:
     return Mesh(mesh.vertices[used], corners.reshape(-1, 3).astype(np.int32))
 
 
+def obj_text(vertices: Floats, triangles: Ints, style: str = "") -> str:
+    """`style` formats the coordinates, which otherwise keep every digit."""
+    lines = [f"v {x:{style}} {y:{style}} {z:{style}}\n" for x, y, z in vertices.tolist()]
+    return "".join(lines + [f"f {a} {b} {c}\n" for a, b, c in (triangles + 1).tolist()])
+
+
 def is_open(mesh: Mesh) -> bool:
     """Whether some edge has a triangle on one side only."""
     start = mesh.triangles.astype(np.int64)

@@ -84,11 +84,8 @@ class _Builder:
             return self._aliased(event)
         else:
             check_limit(self.path, depth, MAX_NESTING, "levels of nesting")
-            data = (
-                self._list(depth + 1)
-                if kind is yaml.SequenceStartEvent
-                else self._mapping(depth + 1)
-            )
+            read = self._list if kind is yaml.SequenceStartEvent else self._mapping
+            data = read(depth + 1)
         if event.anchor:
             self.anchors[event.anchor] = data, self.count - before
         if self.count > MAX_VALUES:

@@ -47,6 +47,9 @@ class Gathering:
         check_limit(self.path, self._visits, MAX_PARTS, "parts")
         check_limit(self.path, depth, MAX_NESTING, "levels of nesting; does it contain itself?")
 
+    def note(self, kind: str, message: str) -> None:
+        self.notices.append(Notice(kind, message))
+
     def add_part(self, name: str, path: Sequence[str], pose: Pose, **fields: Any) -> int:
         self.parts.append(Part("", name, pose=pose, path=tuple(path), **fields))
         return len(self.parts) - 1
@@ -102,7 +105,7 @@ class Gathering:
         try:
             yield
         except NotUnderstoodError as reason:
-            self.notices.append(Notice("mate-left-out", f'Mate "{name}" is left out: {reason}.'))
+            self.note("mate-left-out", f'Mate "{name}" is left out: {reason}.')
 
     def assembly(self, name: str) -> Assembly:
         if not self.parts:

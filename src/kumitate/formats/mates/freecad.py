@@ -23,7 +23,6 @@ from kumitate.formats.mates.freecad_document import Document, MissingError, Obje
 from kumitate.mating.poses.easing import eased
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import Feature, FeatureKind, Limits, MateKind
-from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 
 _TYPES = (
@@ -86,7 +85,7 @@ class _Reader:
         for other in assemblies:
             if other is not top and other.name not in linked:
                 message = f"The document also holds the assembly {other.label}, which is not read."
-                self.found.notices.append(Notice("left-out", message))
+                self.found.note("left-out", message)
         self._add_shapes()
         self.found.files |= dict.fromkeys(str(own.path) for own in self.document.opened.values())
         return eased(self.found.assembly(self.document.path.stem))
@@ -103,8 +102,7 @@ class _Reader:
                     node.children[member.name] = child
                     node.parts += child.parts
             except MissingError as reason:
-                message = f"{member.label} is left out, since {reason}."
-                self.found.notices.append(Notice("missing-file", message))
+                self.found.note("missing-file", f"{member.label} is left out, since {reason}.")
         for member in () if rigid or owner is None else members:
             name = "/".join((*node.path, member.label))
             active = member.flag("Activated", True) and not member.flag("Suppressed")
@@ -139,7 +137,7 @@ class _Reader:
                 break
             if source.number("ElementCount") > 1 or float(source.text("Scale", "1")) != 1:
                 message = f"{placed.label} is scaled or arrayed, but is read as one plain copy."
-                self.found.notices.append(Notice("left-out", message))
+                self.found.note("left-out", message)
             source = target
         if source.type in _CONTAINERS or source.members("ElementList"):
             rigid = within_rigid or not (source is placed and not source.flag("Rigid", True))
@@ -159,9 +157,9 @@ class _Reader:
         """A stored shape already has its object's placement, which is taken out again."""
         breps = {solid: solid.brep for solid in dict.fromkeys(self.solids.values())}
         stored = [solid for solid, brep in breps.items() if brep.strip()]
-        made = (
-            brep_shapes([breps[s] for s in stored], self.found.path, self.options) if stored else []
-        )
+        if not stored:
+            return
+        made = brep_shapes([breps[solid] for solid in stored], self.found.path, self.options)
         shapes = {
             solid: shape and transformed(shape, solid.placement().inverse().matrix)
             for solid, shape in zip(stored, made, strict=True)

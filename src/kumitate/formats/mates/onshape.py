@@ -123,10 +123,8 @@ class _Reader:
             raise NotUnderstoodError(f"it has {len(sides)} sides")
         parts, frames, kind = [s[0] for s in sides], [s[1] for s in sides], data["mateType"]
         if kind in _JOINTS:
-            travel, turn = (
-                self._limits(data, "Z", MILLIMETRES),
-                self._limits(data, "AxialZ", DEGREES),
-            )
+            travel = self._limits(data, "Z", MILLIMETRES)
+            turn = self._limits(data, "AxialZ", DEGREES)
             self.found.add_joint(name, _JOINTS[kind], parts, frames, travel=travel, turn=turn)
         elif kind == "PIN_SLOT":
             self._pin_in_slot(name, parts, frames)

@@ -30,7 +30,6 @@ from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.inertia import Inertia
 from kumitate.model.mates import Feature, FeatureKind, MateKind
-from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Shape
 
@@ -94,7 +93,7 @@ class _Reader:
                 f"The file stores no range for the limit mates {listed(self.limit_mates)}, "
                 "so each is held where it was saved; `mechanism --release` frees them."
             )
-            self.found.notices.append(Notice("limit-mate", message))
+            self.found.note("limit-mate", message)
         return self.found.assembly(top.get("name", ""))
 
     def _numbers(self, element: Element, name: str, count: int) -> Floats:
@@ -157,8 +156,9 @@ class _Reader:
                 self.shapes[name] = one_shape(read(file, options))
                 self.found.files[str(file)] = None
             except InputError as error:
-                message = f"{entity.get('name')} has no shape, since {error}."
-                self.found.notices.append(Notice("missing-file", message))
+                self.found.note(
+                    "missing-file", f"{entity.get('name')} has no shape, since {error}."
+                )
         return self.shapes.get(name)
 
     def _inertia(self, properties: Element | None) -> Inertia | None:

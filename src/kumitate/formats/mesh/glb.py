@@ -2,6 +2,7 @@
 
 import json
 import struct
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from kumitate.model.shape import Shape
 
 GENERATOR = "Kumitate"
 METRES_Y_UP = np.array([[1e-3, 0, 0, 0], [0, 0, 1e-3, 0], [0, -1e-3, 0, 0], [0, 0, 0, 1]])
-_FLOAT, _UINT16, _UINT32 = 5126, 5123, 5125
+COMPONENT_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _VERTICES, _INDICES = 34962, 34963
 
 
@@ -56,18 +57,16 @@ class _Builder:
     def __init__(self) -> None:
         self._binary = bytearray()
         self._lists: dict[str, list[dict[str, Any]]] = {}
-        self._geometry: dict[Shape, tuple[int, int]] = {}
-        self._materials: dict[Vector, int] = {}
-        self._meshes: dict[tuple[Shape, Vector | None], int] = {}
+        # Whatever several parts share is stored once.
+        self.mesh = cache(self._add_mesh)
+        self._material, self._accessors = cache(self._add_material), cache(self._add_accessors)
 
-    def mesh(self, shape: Shape, colour: Vector | None) -> int:
-        if (shape, colour) not in self._meshes:
-            positions, indices = self._accessors(shape)
-            primitive = {"attributes": {"POSITION": positions}, "indices": indices}
-            if colour is not None:
-                primitive["material"] = self._material(colour)
-            self._meshes[shape, colour] = self._add("meshes", primitives=[primitive])
-        return self._meshes[shape, colour]
+    def _add_mesh(self, shape: Shape, colour: Vector | None) -> int:
+        positions, indices = self._accessors(shape)
+        primitive = {"attributes": {"POSITION": positions}, "indices": indices}
+        if colour is not None:
+            primitive["material"] = self._material(colour)
+        return self._add("meshes", primitives=[primitive])
 
     def packed(self, nodes: list[dict[str, Any]]) -> bytes:
         if self._binary:
@@ -88,43 +87,26 @@ class _Builder:
         self._lists.setdefault(kind, []).append(entry)
         return len(self._lists[kind]) - 1
 
-    def _material(self, colour: Vector) -> int:
-        if colour not in self._materials:
-            surface = {
-                "baseColorFactor": [*_linear(colour), 1.0],
-                "metallicFactor": 0.1,
-                "roughnessFactor": 0.6,
-            }
-            self._materials[colour] = self._add("materials", pbrMetallicRoughness=surface)
-        return self._materials[colour]
+    def _add_material(self, colour: Vector) -> int:
+        surface = {
+            "baseColorFactor": [*_linear(colour), 1.0],
+            "metallicFactor": 0.1,
+            "roughnessFactor": 0.6,
+        }
+        return self._add("materials", pbrMetallicRoughness=surface)
 
-    def _accessors(self, shape: Shape) -> tuple[int, int]:
-        if shape not in self._geometry:
-            points = (shape.mesh.vertices - _origin(shape)).astype("<f4")
-            short = len(points) < 0xFFFF
-            corners = shape.mesh.triangles.astype("<u2" if short else "<u4")
-            positions = self._add(
-                "accessors",
-                bufferView=self._view(points.tobytes(), _VERTICES),
-                componentType=_FLOAT,
-                count=len(points),
-                type="VEC3",
-                min=points.min(axis=0).tolist(),
-                max=points.max(axis=0).tolist(),
-            )
-            indices = self._add(
-                "accessors",
-                bufferView=self._view(corners.tobytes(), _INDICES),
-                componentType=_UINT16 if short else _UINT32,
-                count=corners.size,
-                type="SCALAR",
-            )
-            self._geometry[shape] = positions, indices
-        return self._geometry[shape]
+    def _add_accessors(self, shape: Shape) -> tuple[int, int]:
+        points = (shape.mesh.vertices - _origin(shape)).astype("<f4")
+        corners = shape.mesh.triangles.astype("<u2" if len(points) < 0xFFFF else "<u4").ravel()
+        bounds = {"min": points.min(axis=0).tolist(), "max": points.max(axis=0).tolist()}
+        positions = self._accessor(points, _VERTICES, type="VEC3", **bounds)
+        return positions, self._accessor(corners, _INDICES, type="SCALAR")
 
-    def _view(self, data: bytes, target: int) -> int:
-        start = len(self._binary)
-        self._binary += data + bytes(-len(data) % 4)
+    def _accessor(self, values: Any, target: int, **more: object) -> int:
+        place = {"byteOffset": len(self._binary), "byteLength": values.nbytes, "target": target}
+        self._binary += values.tobytes() + bytes(-values.nbytes % 4)
+        view = self._add("bufferViews", buffer=0, **place)
+        code = next(code for code, dtype in COMPONENT_TYPES.items() if values.dtype == dtype)
         return self._add(
-            "bufferViews", buffer=0, byteOffset=start, byteLength=len(data), target=target
+            "accessors", bufferView=view, componentType=code, count=len(values), **more
         )

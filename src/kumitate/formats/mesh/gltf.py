@@ -16,7 +16,7 @@ from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.scene import Body, Instance, Product, assemble
 from kumitate.formats.common.shapes import mesh_shape, scaling
 from kumitate.formats.common.text import decode
-from kumitate.formats.mesh.glb import GENERATOR, METRES_Y_UP
+from kumitate.formats.mesh.glb import COMPONENT_TYPES, GENERATOR, METRES_Y_UP
 from kumitate.formats.mesh.meshes import separate_bodies
 from kumitate.model.arrays import Floats, Vector, vector
 from kumitate.model.assembly import Assembly
@@ -24,7 +24,6 @@ from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
 
 LARGEST_IN_METRES = 30.0  # a machine that claims to be larger was exported in some other unit
-_TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _COMPRESSIONS = ("KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression")
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, struct.error)
@@ -52,12 +51,10 @@ class _Document:
             self._buffers[0] = data[28 + length :] if total > 28 + length else b""
             data = data[20 : 20 + length]
         self.root = json.loads(decode(data, path).text)
-        if used := [
-            name for name in self.root.get("extensionsRequired", ()) if name in _COMPRESSIONS
-        ]:
-            raise InputError.at(
-                path, f"meshes packed with {used[0]} are not read; export without it"
-            )
+        for name in self.root.get("extensionsRequired", ()):
+            if name in _COMPRESSIONS:
+                cause = f"meshes packed with {name} are not read; export without it"
+                raise InputError.at(path, cause)
         self._meshes: dict[int, list[Body]] = {}
         self._nodes: dict[int, Instance] = {}
 
@@ -168,10 +165,12 @@ class _Document:
                 sparse["indices"], sparse["indices"]["componentType"], (sparse["count"], 1)
             )
             values[rows.ravel()] = self._view(sparse["values"], kind, (sparse["count"], width))
-        return values / np.iinfo(_TYPES[kind]).max if accessor.get("normalized") else values
+        return (
+            values / np.iinfo(COMPONENT_TYPES[kind]).max if accessor.get("normalized") else values
+        )
 
     def _view(self, owner: Any, kind: int, shape: tuple[int, ...]) -> Any:
-        view, dtype = self.root["bufferViews"][owner["bufferView"]], np.dtype(_TYPES[kind])
+        view, dtype = self.root["bufferViews"][owner["bufferView"]], np.dtype(COMPONENT_TYPES[kind])
         start = view.get("byteOffset", 0) + owner.get("byteOffset", 0)
         strides = (view.get("byteStride") or shape[1] * dtype.itemsize, dtype.itemsize)
         data = self._buffer(view["buffer"])

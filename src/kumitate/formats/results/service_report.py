@@ -34,13 +34,7 @@ def service_files(
         for service in services
     ]
     items = [
-        {
-            "name": i.name,
-            "count": len(i.parts),
-            "role": i.role,
-            "size": i.size,
-            "ids": list(i.parts),
-        }
+        {"name": i.name, "count": len(i.parts), "role": i.role, "size": i.size, "ids": [*i.parts]}
         for i in bill
     ]
     data = {"format": FORMAT, "times": dict(times), "parts": parts, "materials": items}

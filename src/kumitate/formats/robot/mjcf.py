@@ -14,15 +14,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from kumitate.formats.common.names import listed
-from kumitate.formats.robot.robot_files import (
-    GREY,
-    METRES,
-    Robot,
-    numbers,
-    pivot,
-    si_range,
-    si_scale,
-)
+from kumitate.formats.robot.robot_files import METRES, Robot, numbers, pivot, si_scale
 from kumitate.model.arrays import Floats
 from kumitate.model.mates import UNLIMITED
 from kumitate.model.mechanism import Joint, Link, Mechanism
@@ -94,14 +86,10 @@ class _Model:
             else:
                 bodies[child] = body
         for name, body in bodies.items():
-            for part, file, position in self.robot.shown(self.links[name]):
-                place = {"pos": numbers(position), "xyaxes": numbers(part.pose.rotation.T[:2])}
-                colour = numbers((*(part.colour or GREY), 1))
-                SubElement(
-                    body,
-                    "geom",
-                    {"name": part.id, "mesh": Path(file).stem, **place, "rgba": colour},
-                )
+            for part, file, position, colour in self.robot.shown(self.links[name]):
+                place = {"pos": position, "xyaxes": numbers(part.pose.rotation.T[:2])}
+                place["rgba"] = colour
+                SubElement(body, "geom", {"name": part.id, "mesh": Path(file).stem, **place})
 
     def _body(self, parent: Element, name: str, link: Link, start: Floats) -> Element:
         origin = self.robot.origins[link.name]
@@ -109,13 +97,8 @@ class _Model:
         inertia, share = self.robot.inertia(link, origin), 1 / (1 + self.twins[link.name])
         moments, axes = np.linalg.eigh(share * inertia.tensor)
         place = {"pos": numbers(inertia.centre), "xyaxes": numbers(axes.T[:2])}
-        SubElement(
-            body,
-            "inertial",
-            place,
-            mass=numbers(share * inertia.mass),
-            diaginertia=numbers(moments),
-        )
+        mass = numbers(share * inertia.mass)
+        SubElement(body, "inertial", place, mass=mass, diaginertia=numbers(moments))
         return body
 
     def _axes(self, body: Element, joint: Joint) -> None:
@@ -130,18 +113,10 @@ class _Model:
                 SubElement(body, "joint", {"name": f"{axis.name}_tz", "type": "slide", **place})
                 self._couple(f"{axis.name}_tz", axis.name, METRES * axis.motion.lead / math.tau)
             if axis.limits != UNLIMITED:
-                place |= {
-                    "limited": "true",
-                    "range": numbers(si_range(axis, self.mechanism.assembly.size)),
-                }
+                place |= {"limited": "true", "range": numbers(self.robot.limits(axis))}
             kind = "slide" if axis.motion.kind == "slide" else "hinge"
             SubElement(body, "joint", {"name": axis.name, "type": kind, **place})
 
     def _couple(self, follower: str, leader: str, factor: float) -> None:
-        SubElement(
-            self.equality,
-            "joint",
-            joint1=follower,
-            joint2=leader,
-            polycoef=numbers((0, factor, 0, 0, 0)),
-        )
+        polynomial = numbers((0, factor, 0, 0, 0))
+        SubElement(self.equality, "joint", joint1=follower, joint2=leader, polycoef=polynomial)

@@ -22,8 +22,7 @@ def read_joint_values(
     path: Path, mechanism: Mechanism, encoding: str | None = None
 ) -> tuple[dict[str, Floats], list[Notice]]:
     """Columns are headed by axis names; with no heading, they are all the axes in order."""
-    table, names = read_table(path, encoding=encoding), [axis.name for axis in mechanism.axes]
-    _check_rows(table)
+    table, names = _read(path, encoding), [axis.name for axis in mechanism.axes]
     folded = {name.casefold(): name for name in names} | {name: name for name in names}
     titles = [title if title in folded else UNIT.sub("", title) for title in table.header]
     titles = titles or names * (len(table.rows[0].cells) == len(names))
@@ -47,8 +46,7 @@ def read_joint_values(
 
 def read_tool_path(path: Path, encoding: str | None = None) -> tuple[Floats, list[Notice]]:
     """Rows x, y, z and perhaps i, j, k: the tip, and the direction from it up the tool."""
-    table = read_table(path, encoding=encoding)
-    _check_rows(table)
+    table = _read(path, encoding)
     titles = [UNIT.sub("", title).casefold() for title in table.header]
     width = len(table.rows[0].cells)
     titles = titles or list(_PATH_COLUMNS[:width] if width in (3, 6) else ())
@@ -65,9 +63,10 @@ def read_tool_path(path: Path, encoding: str | None = None) -> tuple[Floats, lis
     return rows, [*table.notices, *(said if ignored else ())]
 
 
-def _check_rows(table: Table) -> None:
-    if not table.rows:
-        raise InputError.at(table.source, "the table has no rows of numbers")
+def _read(path: Path, encoding: str | None) -> Table:
+    if not (table := read_table(path, encoding=encoding)).rows:
+        raise InputError.at(path, "the table has no rows of numbers")
+    return table
 
 
 def _column(table: Table, number: int) -> Floats:

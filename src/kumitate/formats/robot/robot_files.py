@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kumitate.formats.common.names import ids_for, listed
+from kumitate.formats.common.shapes import obj_text
 from kumitate.geometry.mass import part_inertia
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Part
@@ -23,7 +24,7 @@ from kumitate.model.notice import Notice
 from kumitate.model.shape import Mesh, Shape
 
 METRES = 1e-3
-GREY = (0.7, 0.72, 0.75)
+_GREY = (0.7, 0.72, 0.75)
 
 
 class Robot:
@@ -38,30 +39,31 @@ class Robot:
         self.files: dict[Path, bytes | str] = {}
         self.meshes: dict[Shape, str] = {}
         folder = f"{ids_for([path.stem])[0]}-{path.suffix[1:].lower()}-meshes"
-        for part in mechanism.assembly.parts:
+        parts = mechanism.assembly.parts
+        for part in parts:
             if part.shape and len(part.shape.mesh.triangles) and part.shape not in self.meshes:
                 self.meshes[part.shape] = f"{folder}/{part.id}.obj"
                 self.files[path.parent / self.meshes[part.shape]] = _obj(part.shape.mesh)
         self.notices: list[Notice] = []
-        if guessed := [
-            p.name for p in mechanism.assembly.parts if not (p.inertia or p.declared.mass)
-        ]:
-            self.warn(
-                f"masses are estimated at {density:g} kg/m³ (see --density) for {listed(guessed)}"
-            )
+        if guessed := [p.name for p in parts if not (p.inertia or p.declared.mass)]:
+            names = listed(guessed)
+            self.warn(f"masses are estimated at {density:g} kg/m³ (see --density) for {names}")
 
     def warn(self, text: str) -> None:
         self.notices.append(Notice("export", f"{self.path.name}: {text}."))
 
-    def shown(self, link: Link) -> Iterable[tuple[Part, str, Floats]]:
-        """Each part that has a mesh, its file, and its position in the link."""
+    def shown(self, link: Link) -> Iterable[tuple[Part, str, str, str]]:
+        """Each part that has a mesh, its file, its position in the link, and its colour as RGBA."""
         for part in (self.mechanism.assembly.by_id[name] for name in link.parts):
             if part.shape in self.meshes:
-                yield (
-                    part,
-                    self.meshes[part.shape],
-                    METRES * (part.pose.position - self.origins[link.name]),
-                )
+                position = numbers(METRES * (part.pose.position - self.origins[link.name]))
+                yield part, self.meshes[part.shape], position, numbers((*(part.colour or _GREY), 1))
+
+    def limits(self, axis: Axis) -> tuple[float, float]:
+        """Both formats want two limits or none, so a missing one is put far off."""
+        size, scale, (low, high) = self.mechanism.assembly.size, si_scale(axis), axis.limits
+        far = 100 * max(size, 1000.0) if axis.motion.kind == "slide" else 360_000.0
+        return scale * (-far if low is None else low), scale * (far if high is None else high)
 
     def inertia(self, link: Link, origin: Floats) -> Inertia:
         """In metres, from the origin."""
@@ -84,15 +86,6 @@ def si_scale(axis: Axis) -> float:
     return METRES if axis.motion.kind == "slide" else float(np.radians(1))
 
 
-def si_range(axis: Axis, size: float) -> tuple[float, float]:
-    """Both formats want two limits or none, so a missing one is put far off."""
-    far = 100 * max(size, 1000.0) if axis.motion.kind == "slide" else 360_000.0
-    low, high = axis.limits
-    return si_scale(axis) * (-far if low is None else low), si_scale(axis) * (
-        far if high is None else high
-    )
-
-
 def numbers(values: ArrayLike) -> str:
     return " ".join(f"{value + 0.0:.15g}" for value in np.ravel(values))
 
@@ -102,5 +95,4 @@ def _obj(mesh: Mesh) -> str:
     if len(vertices) < 4:  # MuJoCo wants four, so a lone triangle is split at its middle.
         vertices = np.vstack([vertices, vertices.mean(axis=0)])
         triangles = np.column_stack([triangles[0], np.roll(triangles[0], -1), [3, 3, 3]])
-    lines = [f"v {x:.9g} {y:.9g} {z:.9g}\n" for x, y, z in (METRES * vertices).tolist()]
-    return "".join(lines + [f"f {a} {b} {c}\n" for a, b, c in (triangles + 1).tolist()])
+    return obj_text(METRES * vertices, triangles, ".9g")

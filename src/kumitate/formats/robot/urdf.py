@@ -9,15 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from kumitate.formats.common.names import listed
-from kumitate.formats.robot.robot_files import (
-    GREY,
-    METRES,
-    Robot,
-    numbers,
-    pivot,
-    si_range,
-    si_scale,
-)
+from kumitate.formats.robot.robot_files import METRES, Robot, numbers, pivot, si_scale
 from kumitate.model.arrays import Floats
 from kumitate.model.inertia import Inertia
 from kumitate.model.mates import UNLIMITED
@@ -58,14 +50,13 @@ def urdf_files(
 
 def _link(root: Element, robot: Robot, link: Link) -> None:
     element = _massive_link(root, link.name, robot.inertia(link, robot.origins[link.name]))
-    for part, file, position in robot.shown(link):
+    for part, file, position, colour in robot.shown(link):
         for role in ("visual", "collision"):
             own = SubElement(element, role, name=part.id)
-            SubElement(own, "origin", xyz=numbers(position), rpy=numbers(_rpy(part.pose.rotation)))
+            SubElement(own, "origin", xyz=position, rpy=numbers(_rpy(part.pose.rotation)))
             SubElement(SubElement(own, "geometry"), "mesh", filename=file)
             if role == "visual":
-                material = SubElement(own, "material", name=part.id)
-                SubElement(material, "color", rgba=numbers((*(part.colour or GREY), 1)))
+                SubElement(SubElement(own, "material", name=part.id), "color", rgba=colour)
 
 
 def _massive_link(root: Element, name: str, inertia: Inertia) -> Element:
@@ -74,11 +65,8 @@ def _massive_link(root: Element, name: str, inertia: Inertia) -> Element:
     SubElement(inertial, "origin", xyz=numbers(inertia.centre), rpy="0 0 0")
     SubElement(inertial, "mass", value=numbers(inertia.mass))
     entries = zip(*np.triu_indices(3), strict=True)
-    SubElement(
-        inertial,
-        "inertia",
-        {f"i{'xyz'[i]}{'xyz'[j]}": numbers(inertia.tensor[i, j]) for i, j in entries},
-    )
+    tensor = {f"i{'xyz'[i]}{'xyz'[j]}": numbers(inertia.tensor[i, j]) for i, j in entries}
+    SubElement(inertial, "inertia", tensor)
     return element
 
 
@@ -101,7 +89,7 @@ def _joint(root: Element, robot: Robot, joint: Joint, mimics: dict[str, tuple[st
         )
         SubElement(element, "axis", xyz=numbers(axis.motion.axis))
         if kind != "continuous":
-            low, high = map(numbers, si_range(axis, robot.mechanism.assembly.size))
+            low, high = map(numbers, robot.limits(axis))
             SubElement(element, "limit", {"lower": low, "upper": high, **_DRIVE})
         if axis.name in mimics:
             leader, factor = mimics[axis.name]

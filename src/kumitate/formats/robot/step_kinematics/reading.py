@@ -19,7 +19,6 @@ from kumitate.kinematics.su import SuParameters
 from kumitate.model.arrays import vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import JOINT_MATES, UNLIMITED, Feature, FeatureKind, Limits
-from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 
 _EXTRAS = {"SCREW": 1, "UNIVERSAL": 1, "GEAR": 5, "RACK_AND_PINION": 1, "LOW_ORDER_KINEMATIC": 6}
@@ -163,11 +162,8 @@ class _Reader:
         add, name, parts = self.found.add_mate, pair.name, pair.parts
         frames = [Feature.at(frame) for frame in pair.frames]
         limits = dict(pair.limits)
-        joint = {
-            "joint": name,
-            "travel": limits.pop("tz", UNLIMITED),
-            "turn": limits.pop("rz", UNLIMITED),
-        }
+        travel, turn = limits.pop("tz", UNLIMITED), limits.pop("rz", UNLIMITED)
+        joint: dict[str, Any] = {"joint": name, "travel": travel, "turn": turn}
         kind: Any = "lock" if pair.type == "FULLY_CONSTRAINED" else pair.type.lower()
         if kind == "lock":
             add(name, kind, parts, frames)
@@ -181,45 +177,29 @@ class _Reader:
         elif kind == "gear":
             add(name, "gear", parts, frames, value=pair.extra[4])
         elif kind == "rack_and_pinion":
-            add(
-                name,
-                "rack",
-                parts,
-                (_along(pair.frames[0], 1), frames[1]),
-                value=self.length * pair.extra[0],
-            )
+            arms = _along(pair.frames[0], 1), frames[1]
+            add(name, "rack", parts, arms, value=self.length * pair.extra[0])
         elif kind == "low_order_kinematic":
             self._add_flagged(pair, joint)
         if any(own != UNLIMITED for own in limits.values()):
-            self.found.notices.append(
-                Notice("limits", f"Only the limits of {name} along z are read.")
-            )
+            self.found.note("limits", f"Only the limits of {name} along z are read.")
 
     def _add_flagged(self, pair: _Pair, joint: dict[str, Any]) -> None:
         """Slides along the first frame's axes, then turns: a mate for each freedom taken away."""
-        add, (first, second), free = (
-            self.found.add_mate,
-            pair.frames,
-            [f == ".T." for f in pair.extra],
-        )
+        add, name, parts = self.found.add_mate, pair.name, pair.parts
+        (first, second), free = pair.frames, [flag == ".T." for flag in pair.extra]
         origin = replace(Feature.at(second), kind="point")
         for axis in (axis for axis in range(3) if not free[axis]):
             plane = _along(first, axis, "plane")
-            add(
-                f"{pair.name} t{'xyz'[axis]}",
-                "coincident",
-                pair.parts,
-                (plane, origin),
-                joint=pair.name,
-            )
+            add(f"{name} t{'xyz'[axis]}", "coincident", parts, (plane, origin), joint=name)
         turns = [axis for axis in range(3) if free[3 + axis]]
         if len(turns) == 2:
             arms = _along(first, turns[0]), _along(second, turns[1])
-            add(f"{pair.name} cross", "perpendicular", pair.parts, arms, joint=pair.name)
+            add(f"{name} cross", "perpendicular", parts, arms, joint=name)
         for axis in () if len(turns) > 1 else turns or (2, 0):
             arms = _along(first, axis), _along(second, axis)
-            own = joint if axis == 2 else {"joint": pair.name}
-            add(f"{pair.name} r{'xyz'[axis]}", "parallel", pair.parts, arms, sense="aligned", **own)
+            own = joint if axis == 2 else {"joint": name}
+            add(f"{name} r{'xyz'[axis]}", "parallel", parts, arms, sense="aligned", **own)
 
 
 def _along(frame: Pose, axis: int, kind: FeatureKind = "line") -> Feature:

@@ -121,17 +121,12 @@ class _Writer:
         return self.axes(pose)
 
     def axes(self, pose: Pose) -> Reference:
-        origin, x, _, z = self.point_and_directions(pose, (0, 2))
+        origin, x, z = self.point_and_directions(pose, (0, 2))
         return self.add("AXIS2_PLACEMENT_3D", "", origin, z, x)
 
-    def point_and_directions(self, pose: Pose, wanted: tuple[int, ...]) -> list[Reference | None]:
-        return [
-            self.add("CARTESIAN_POINT", "", pose.position.tolist()),
-            *(
-                self.add("DIRECTION", "", column) if number in wanted else None
-                for number, column in enumerate(pose.rotation.T.tolist())
-            ),
-        ]
+    def point_and_directions(self, pose: Pose, axes: tuple[int, ...]) -> list[Reference]:
+        point = self.add("CARTESIAN_POINT", "", pose.position.tolist())
+        return [point, *(self.add("DIRECTION", "", pose.rotation[:, k].tolist()) for k in axes)]
 
     def values_at_rest(self, pair: StepPair) -> list[object]:
         if pair.type == "UNCONSTRAINED":
@@ -197,11 +192,8 @@ class _Ap242(_Writer):
             usage = self.add(
                 "PRODUCT_DEFINITION_RELATIONSHIP_KINEMATICS", "", None, self.occurrences[part].usage
             )
-            self.add(
-                "CONTEXT_DEPENDENT_KINEMATIC_LINK_REPRESENTATION",
-                self.associate(part, shown),
-                usage,
-            )
+            association = self.associate(part, shown)
+            self.add("CONTEXT_DEPENDENT_KINEMATIC_LINK_REPRESENTATION", association, usage)
         return shown
 
 
@@ -237,11 +229,8 @@ class _Ap214(_Writer):
         )
         if pair.limited:
             coded = zip(VARIABLES[pair.type], pair.limits, strict=True)
-            self.add(
-                f"{pair.type}_PAIR_RANGE",
-                own,
-                *(_measure(c, end) for c, ends in coded for end in ends),
-            )
+            ends = (_measure(code, end) for code, limits in coded for end in limits)
+            self.add(f"{pair.type}_PAIR_RANGE", own, *ends)
         rest = self.values_at_rest(pair)
         return [self.add(f"{pair.type}_PAIR_VALUE", own, *rest)] if rest else []
 
