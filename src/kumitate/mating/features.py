@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from kumitate.geometry.surfaces import Surface, surfaces_of
 from kumitate.model.arrays import Floats, Ints, Vector, vector
 from kumitate.model.assembly import Part
 from kumitate.model.mates import Feature
-from kumitate.model.shape import Mesh, Shape
+from kumitate.model.shape import Mesh, Shape, once_per_shape
 
 # Less of a circle than this, in degrees, is a fillet and cannot locate an axis.
 LEAST_COVERAGE = 150.0
@@ -30,9 +29,6 @@ class Found:
     surface: Surface
     features: tuple[Feature, ...]
     open: int = 1
-
-
-_known: WeakKeyDictionary[Shape, tuple[Found, ...]] = WeakKeyDictionary()
 
 
 def features_of(part: Part) -> dict[str, Feature]:
@@ -56,15 +52,14 @@ def feature_named(part: Part, name: str) -> Feature | None:
     return None
 
 
+@once_per_shape
 def found_on(shape: Shape) -> tuple[Found, ...]:
-    if shape not in _known:
-        surfaces = surfaces_of(shape)
-        planes = [_plane(surface) for surface in surfaces if surface.kind == "plane"]
-        bores = [s for s in surfaces if s.kind == "cylinder" and s.coverage >= LEAST_COVERAGE]
-        leaning = _vertex_normals(shape.mesh) if bores else np.zeros((0, 3))
-        found = [*planes, *(_cylinder(surface, shape.mesh, leaning) for surface in bores)]
-        _known[shape] = _numbered(sorted(found, key=_place_in_list))
-    return _known[shape]
+    surfaces = surfaces_of(shape)
+    planes = [_plane(surface) for surface in surfaces if surface.kind == "plane"]
+    bores = [s for s in surfaces if s.kind == "cylinder" and s.coverage >= LEAST_COVERAGE]
+    leaning = _vertex_normals(shape.mesh) if bores else np.zeros((0, 3))
+    found = [*planes, *(_cylinder(surface, shape.mesh, leaning) for surface in bores)]
+    return _numbered(sorted(found, key=_place_in_list))
 
 
 def outlined(feature: Feature, surface: Surface, mesh: Mesh) -> Feature:

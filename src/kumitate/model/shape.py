@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Literal
+from functools import cached_property, wraps
+from typing import Literal, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from kumitate.model.arrays import Floats, Ints, Vector
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +89,16 @@ class Shape:
     brep: bytes | None = field(default=None, repr=False)
     outline: tuple[Floats, ...] = ()
     recipe: Mapping[str, object] | None = field(default=None, repr=False)  # its `shape:` entry
+
+
+def once_per_shape(work: Callable[[Shape], Result]) -> Callable[[Shape], Result]:
+    """Keeps the result while its shape lives, so the result must not refer to the shape."""
+    known: WeakKeyDictionary[Shape, Result] = WeakKeyDictionary()
+
+    @wraps(work)
+    def kept(shape: Shape) -> Result:
+        if shape not in known:
+            known[shape] = work(shape)
+        return known[shape]
+
+    return kept

@@ -5,21 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from kumitate.geometry.surfaces import Surface, surfaces_of
 from kumitate.model.arrays import Floats
-from kumitate.model.shape import Shape
+from kumitate.model.shape import Shape, once_per_shape
 from kumitate.recognition.hardware.revolved import Line
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene
     from kumitate.recognition.candidates import Candidate
     from kumitate.recognition.hardware.helices import Helix
-
-_tables: WeakKeyDictionary[Shape, tuple[list[Surface], Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -96,19 +93,18 @@ class Cylinders:
         return Barrel(self.number, radius, (middle - half, middle + half), None, self.surfaces[row])
 
 
+@once_per_shape
 def _table(shape: Shape) -> tuple[list[Surface], Floats]:
     """A row for each cylinder: centre, axis, radius, half its length, hollow."""
-    if shape not in _tables:
-        found = [s for s in surfaces_of(shape) if s.kind == "cylinder" and s.coverage > 100]
-        rows = [
-            (
-                *(s.point + s.axis * (s.span[0] + s.span[1]) / 2),
-                *(*s.axis, s.radius, (s.span[1] - s.span[0]) / 2, s.hollow),
-            )
-            for s in found
-        ]
-        _tables[shape] = found, np.array(rows, dtype=np.float64).reshape(-1, 9)
-    return _tables[shape]
+    found = [s for s in surfaces_of(shape) if s.kind == "cylinder" and s.coverage > 100]
+    rows = [
+        (
+            *(s.point + s.axis * (s.span[0] + s.span[1]) / 2),
+            *(*s.axis, s.radius, (s.span[1] - s.span[0]) / 2, s.hollow),
+        )
+        for s in found
+    ]
+    return found, np.array(rows, dtype=np.float64).reshape(-1, 9)
 
 
 def passages(scene: Scene, pieces: list[Candidate], male: Candidate) -> list[Barrel]:

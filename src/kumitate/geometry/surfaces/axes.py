@@ -1,38 +1,33 @@
 """The directions that a shape's own geometry singles out."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from kumitate.geometry.surfaces.groups import one_sense, units
 from kumitate.geometry.surfaces.merging import Surface, surfaces_of
 from kumitate.model.arrays import Floats
-from kumitate.model.shape import Mesh, Shape
+from kumitate.model.shape import Mesh, Shape, once_per_shape
 
 _MOST = 24
 _SAME = np.cos(np.radians(0.1))
 _ROUGHLY_SAME = np.cos(np.radians(2))  # An estimate gives way to a face's exact axis this near.
 
-_known: WeakKeyDictionary[Shape, Floats] = WeakKeyDictionary()
 
-
+@once_per_shape
 def axes_of(shape: Shape) -> Floats:
     """Distinct unit directions (k, 3), each in one sense only, the weightiest first.
 
     They are the axes and normals of its surfaces, the sweep direction of an extrusion, and
     the axis of a body of revolution or of a thread.
     """
-    if shape not in _known:
-        surfaces = surfaces_of(shape)
-        axes, weights = _of_surfaces(surfaces)
-        for estimate, weight in _of_remainder(shape.mesh, surfaces):
-            nearness = np.abs(axes @ estimate)
-            if nearness.max(initial=0.0) > _ROUGHLY_SAME:
-                weights[nearness.argmax()] += weight
-            else:
-                axes, weights = np.vstack([axes, estimate]), np.append(weights, weight)
-        _known[shape] = one_sense(axes[np.argsort(-weights, kind="stable")][:_MOST]) + 0.0
-    return _known[shape]
+    surfaces = surfaces_of(shape)
+    axes, weights = _of_surfaces(surfaces)
+    for estimate, weight in _of_remainder(shape.mesh, surfaces):
+        nearness = np.abs(axes @ estimate)
+        if nearness.max(initial=0.0) > _ROUGHLY_SAME:
+            weights[nearness.argmax()] += weight
+        else:
+            axes, weights = np.vstack([axes, estimate]), np.append(weights, weight)
+    return one_sense(axes[np.argsort(-weights, kind="stable")][:_MOST]) + 0.0
 
 
 def _of_surfaces(surfaces: tuple[Surface, ...]) -> tuple[Floats, Floats]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,11 +13,12 @@ from kumitate.geometry.surfaces.fitting import CONE, CYLINDER, PLANE, Patches
 from kumitate.geometry.surfaces.groups import Groups, Index, alike, dot, frames_about, one_sense
 from kumitate.geometry.surfaces.segmenting import patches_of
 from kumitate.model.arrays import Floats
-from kumitate.model.shape import Mesh, Shape
+from kumitate.model.shape import Mesh, Shape, once_per_shape
 
 _NAMES: tuple[Literal["plane", "cylinder", "cone"], ...] = ("plane", "cylinder", "cone")
 _PARALLEL = 1e-3
 _COINCIDENT = 1e-4  # Of the shape's size.
+WORTH_KEEPING = 5000  # triangles
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +43,12 @@ class Surface:
     slope: float = 0.0
 
 
-WORTH_KEEPING = 5000  # triangles
-_known: WeakKeyDictionary[Shape, tuple[Surface, ...]] = WeakKeyDictionary()
-
-
+@once_per_shape
 def surfaces_of(shape: Shape) -> tuple[Surface, ...]:
     """The shape's planes, cylinders and cones, largest first."""
-    if shape not in _known:
-        if len(shape.mesh.triangles) < WORTH_KEEPING:
-            _known[shape] = _surfaces(shape)
-        else:
-            name = store.key("surfaces", fingerprint(shape))
-            _known[shape] = store.remembered(name, lambda: _surfaces(shape))
-    return _known[shape]
+    if len(shape.mesh.triangles) < WORTH_KEEPING:
+        return _surfaces(shape)
+    return store.remembered(store.key("surfaces", fingerprint(shape)), lambda: _surfaces(shape))
 
 
 def _surfaces(shape: Shape) -> tuple[Surface, ...]:

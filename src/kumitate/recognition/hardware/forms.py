@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from kumitate.geometry.surfaces import surfaces_of
 from kumitate.model.arrays import Floats
-from kumitate.model.shape import Shape
+from kumitate.model.shape import Shape, once_per_shape
 from kumitate.recognition.hardware.drives import Drive, flats, recess
 from kumitate.recognition.hardware.helices import Helix, helices_of
 from kumitate.recognition.hardware.revolved import SLICES, Line, Revolved, main_line
@@ -55,15 +54,6 @@ class Form:
         return self.radius if 0.88 < radius / self.radius < 1 else radius  # A chamfer or a groove.
 
 
-_known: WeakKeyDictionary[Shape, Form] = WeakKeyDictionary()
-
-
-def form_of(shape: Shape) -> Form:
-    if shape not in _known:
-        _known[shape] = _classified(Revolved(shape, main_line(shape)))
-    return _known[shape]
-
-
 def _usual(radii: Floats) -> float:
     return float(np.sort(radii)[int(0.65 * len(radii))])
 
@@ -77,7 +67,9 @@ def _plain(view: Revolved, kind: Kind) -> Form:
     return Form(kind, view.line, span, view.radius, view.bore, radius, view.high, view.outline)
 
 
-def _classified(view: Revolved) -> Form:
+@once_per_shape
+def form_of(shape: Shape) -> Form:
+    view = Revolved(shape, main_line(shape))
     if view.length <= 0 or view.radius <= 0:
         return _plain(view, "other")
     reach = [np.ptp((view.across * np.exp(-1j * turn)).real) for turn in np.arange(6) * np.pi / 6]
