@@ -3,9 +3,8 @@ import pytest
 import trimesh
 
 from kumitate.geometry.mass import mesh_inertia
-from kumitate.model.inertia import Inertia
 from kumitate.model.pose import Pose
-from kumitate.model.shape import Mesh
+from kumitate.model.shape import Inertia, Mesh
 
 
 def test_two_solids_together_weigh_as_trimesh_says():

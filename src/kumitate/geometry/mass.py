@@ -6,8 +6,7 @@ import numpy as np
 
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Part
-from kumitate.model.inertia import Inertia
-from kumitate.model.shape import Mesh
+from kumitate.model.shape import Inertia, Mesh
 
 USUAL_DENSITY = 1000.0  # kg/m³, as in CAD systems before a material is chosen
 # A part with no shape is taken as a ball of this radius, so that simulators accept its link.

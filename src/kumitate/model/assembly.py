@@ -13,12 +13,11 @@ import numpy as np
 
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.errors import InputError
-from kumitate.model.inertia import Inertia
 from kumitate.model.mates import Feature, Mate
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.product import Role, Tool
-from kumitate.model.shape import Shape
+from kumitate.model.shape import Inertia, Shape
 
 _STRAIGHT = str.maketrans("‘’“”–—", "''\"\"--")
 

@@ -1,9 +1,9 @@
-"""The geometry of a product, in its own frame. Repeated parts share one Shape object."""
+"""The geometry and mass properties of a body. Repeated parts share one Shape object."""
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from typing import Literal, TypeVar
@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from kumitate.model.arrays import Floats, Ints, Vector
+from kumitate.model.pose import Pose
 
 Result = TypeVar("Result")
 
@@ -77,7 +78,7 @@ class AnalyticFace:
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A mesh, with what else the file knew.
+    """A mesh in its own frame, with what else the file knew.
 
     `faces` maps the mesh's patch numbers to exact surfaces. `brep` is opaque outside
     `formats`. In a 2D drawing, `outline` holds closed rings (k, 2) with the material on their
@@ -89,6 +90,37 @@ class Shape:
     brep: bytes | None = field(default=None, repr=False)
     outline: tuple[Floats, ...] = ()
     recipe: Mapping[str, object] | None = field(default=None, repr=False)  # its `shape:` entry
+
+
+@dataclass(frozen=True, eq=False)
+class Inertia:
+    """`mass` in kg, its `centre` in mm, and the `tensor` about that centre in kg mm²."""
+
+    mass: float
+    centre: Floats
+    tensor: Floats
+
+    @property
+    def gyration(self) -> float:
+        """The root-mean-square distance of the mass from an axis through the centre."""
+        return float(np.sqrt(self.tensor.trace() / 3 / self.mass))
+
+    def weighing(self, mass: float | None) -> Inertia:
+        """The same shape with this mass, if one is given."""
+        return Inertia(mass, self.centre, self.tensor * mass / self.mass) if mass else self
+
+    def moved(self, pose: Pose) -> Inertia:
+        turned = pose.rotation @ self.tensor @ pose.rotation.T
+        return Inertia(self.mass, pose.place(self.centre), turned)
+
+    @classmethod
+    def combined(cls, pieces: Sequence[Inertia]) -> Inertia:
+        """Pieces given in one frame, as one body (the parallel-axis theorem)."""
+        masses, centres = np.array([p.mass for p in pieces]), np.array([p.centre for p in pieces])
+        centre = masses @ centres / masses.sum()
+        second = (centres - centre).T * masses @ (centres - centre)
+        tensor = sum(piece.tensor for piece in pieces) + second.trace() * np.eye(3) - second
+        return cls(float(masses.sum()), centre, tensor)
 
 
 def once_per_shape(work: Callable[[Shape], Result]) -> Callable[[Shape], Result]:

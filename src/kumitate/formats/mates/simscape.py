@@ -28,10 +28,9 @@ from kumitate.formats.readers import one_shape, read
 from kumitate.model.arrays import Floats, unit, vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
-from kumitate.model.inertia import Inertia
 from kumitate.model.mates import Feature, FeatureKind, MateKind
 from kumitate.model.pose import Pose
-from kumitate.model.shape import Shape
+from kumitate.model.shape import Inertia, Shape
 
 _FEATURES: dict[str, FeatureKind] = {
     "plane": "plane",

@@ -18,10 +18,9 @@ from kumitate.formats.common.shapes import obj_text
 from kumitate.geometry.mass import part_inertia
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Part
-from kumitate.model.inertia import Inertia
 from kumitate.model.mechanism import Axis, Joint, Link, Mechanism
 from kumitate.model.notice import Notice
-from kumitate.model.shape import Mesh, Shape
+from kumitate.model.shape import Inertia, Mesh, Shape
 
 METRES = 1e-3
 _GREY = (0.7, 0.72, 0.75)

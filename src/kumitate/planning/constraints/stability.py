@@ -11,9 +11,9 @@ from kumitate.geometry.cones import Cone
 from kumitate.geometry.mass import mesh_inertia
 from kumitate.geometry.scene import Layout
 from kumitate.model.arrays import Floats, Vector, heading, opposite
-from kumitate.model.inertia import Inertia
 from kumitate.model.notice import Notice
 from kumitate.model.product import Product
+from kumitate.model.shape import Inertia
 from kumitate.planning.constraints.base import Constraint
 from kumitate.planning.constraints.settling import Cluster, Settling, Touch
 from kumitate.planning.constraints.statics import WALL, Support, moving, pushes_at

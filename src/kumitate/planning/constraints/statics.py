@@ -14,7 +14,7 @@ import numpy as np
 
 from kumitate.geometry.kernels.least_squares import shortfall
 from kumitate.model.arrays import Bools, Floats, frame_about
-from kumitate.model.inertia import Inertia
+from kumitate.model.shape import Inertia
 
 AT_REST = 0.02  # of g: less than this comes from the facets of a round part
 _MOST_PATCHES = 16
