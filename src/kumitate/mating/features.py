@@ -15,7 +15,7 @@ import numpy as np
 from kumitate.geometry.surfaces import Surface, surfaces_of
 from kumitate.model.arrays import Floats, Ints, Vector, vector
 from kumitate.model.assembly import Part
-from kumitate.model.mates import Feature
+from kumitate.model.mates import Feature, FeatureKind
 from kumitate.model.shape import Mesh, Shape, once_per_shape
 
 # Less of a circle than this, in degrees, is a fillet and cannot locate an axis.
@@ -29,6 +29,12 @@ class Found:
     surface: Surface
     features: tuple[Feature, ...]
     open: int = 1
+
+    def outlined(self, part: Part) -> Feature:
+        """The plane with its outline, on the part that it was found on."""
+        assert part.shape is not None
+        rings = rings_of(part.shape.mesh, part.shape.mesh.triangles[self.surface.triangles])
+        return replace(self.features[0], outline=rings)
 
 
 def features_of(part: Part) -> dict[str, Feature]:
@@ -48,7 +54,7 @@ def feature_named(part: Part, name: str) -> Feature | None:
     for found in found_on(part.shape):
         for feature in found.features[: found.open]:
             if feature.name == name:
-                return outlined(feature, found.surface, part.shape.mesh)
+                return found.outlined(part) if feature.kind == "plane" else feature
     return None
 
 
@@ -60,12 +66,6 @@ def found_on(shape: Shape) -> tuple[Found, ...]:
     leaning = _vertex_normals(shape.mesh) if bores else np.zeros((0, 3))
     found = [*planes, *(_cylinder(surface, shape.mesh, leaning) for surface in bores)]
     return _numbered(sorted(found, key=_place_in_list))
-
-
-def outlined(feature: Feature, surface: Surface, mesh: Mesh) -> Feature:
-    if feature.kind != "plane":
-        return feature
-    return replace(feature, outline=rings_of(mesh, mesh.triangles[surface.triangles]))
 
 
 def rings_of(mesh: Mesh, triangles: Ints) -> tuple[tuple[Vector, ...], ...]:
@@ -89,9 +89,8 @@ def _plane(surface: Surface) -> Found:
     along = int(np.argmax(np.abs(surface.axis)))
     square = abs(surface.axis[along]) > 1 - 1e-8
     name = f"plane{'+' if surface.axis[along] > 0 else '-'}{'xyz'[along]}" if square else "slope"
-    return Found(
-        surface, (Feature("plane", vector(surface.point), vector(surface.axis), name=name),)
-    )
+    feature = Feature("plane", vector(surface.point), vector(surface.axis), name=name)
+    return Found(surface, (feature,))
 
 
 def _vertex_normals(mesh: Mesh) -> Floats:
@@ -103,17 +102,12 @@ def _cylinder(surface: Surface, mesh: Mesh, leaning: Floats) -> Found:
     """An end is open, a tip or a mouth, if the faces that adjoin it look outward."""
     corners = mesh.triangles[surface.triangles].ravel()
     upper = (mesh.vertices[corners] - surface.point) @ surface.axis > sum(surface.span) / 2
-    ends = []
+    kind: FeatureKind = "hole" if surface.hollow else "shaft"
+    radius, length, ends = float(surface.radius), float(surface.span[1] - surface.span[0]), []
     for sign, height, ring in ((1, surface.span[1], upper), (-1, surface.span[0], ~upper)):
         axis = sign * surface.axis
-        feature = Feature(
-            "hole" if surface.hollow else "shaft",
-            vector(surface.point + height * surface.axis),
-            vector(axis),
-            float(surface.radius),
-            float(surface.span[1] - surface.span[0]),
-            name="hole" if surface.hollow else "shaft",
-        )
+        point = surface.point + height * surface.axis
+        feature = Feature(kind, vector(point), vector(axis), radius, length, name=kind)
         closed = bool(leaning[corners[ring]].sum(axis=0) @ axis < 0)
         ends.append((closed, bool(axis[np.argmax(np.abs(axis).round(6))] < 0), feature))
     ends.sort(key=lambda end: end[:2])

@@ -120,6 +120,15 @@ class Assembly:
         corners = np.vstack([part.bounds for part in self.parts])
         return float(np.linalg.norm(np.ptp(corners, axis=0)))
 
+    @cached_property
+    def subassemblies(self) -> Mapping[tuple[str, ...], list[str]]:
+        """The ids of the parts below each branch of the CAD tree, by its path."""
+        below: dict[tuple[str, ...], list[str]] = {}
+        for part in self.parts:
+            for depth in range(1, len(part.path)):
+                below.setdefault(part.path[:depth], []).append(part.id)
+        return below
+
     def path_of(self, part: Part) -> str:
         return "/".join((self.name, *(part.path or (part.name,))))
 

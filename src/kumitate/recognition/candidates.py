@@ -50,6 +50,9 @@ class Candidate:
             return named
         return size_near(diameter)
 
+    def size_name(self, diameter: float) -> str:
+        return size.name if (size := self.size(diameter)) else ""
+
     def threads(self, line: Line, radius: float, hollow: bool) -> list[Barrel]:
         """Its modelled threads of about this radius on a line in the world."""
         if line.holds(self.line, 0.1 * radius) and self.form.helices:

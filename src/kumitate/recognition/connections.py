@@ -7,7 +7,7 @@ from dataclasses import replace
 from kumitate.model.product import ConnectionKind, Evidence, Role
 from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.evidence import DECLARED, weigh
-from kumitate.recognition.findings import Findings, reversed_line
+from kumitate.recognition.findings import Findings
 from kumitate.recognition.fits import Barrel, Fit, shared
 from kumitate.recognition.hardware.standards import is_tap_drill
 
@@ -79,33 +79,26 @@ def _couple(found: Findings, fastener: Candidate, fit: Fit, evidence: Evidence) 
     other = found.pieces[shaft.part + hole.part - fastener.number]
     offset = fastener.part.bounds.mean(axis=0) - other.part.bounds.mean(axis=0)
     if line.heights(offset + line.point) < 0:
-        line = reversed_line(line)
+        line = line.reversed()
         shaft, hole = (replace(b, span=(-b.span[1], -b.span[0])) for b in (shaft, hole))
     form = fastener.form
     squat = form.length < (4 if fastener.number == hole.part else 1.6) * form.outer
     turned = squat and line.holds(fastener.line, 0.1 * shaft.radius)
     if turned and found.role(fastener.number) in (None, "nut") and fastener.may_be("cap", "nut"):
-        size = found.pieces[shaft.part].size(2 * shaft.radius)
+        size = found.pieces[shaft.part].size_name(2 * shaft.radius)
         role: Role = "nut" if form.kind == "nut" else "cap"
-        found.name(
-            fastener,
-            role,
-            "it is short, and turns on a thread",
-            size=size.name if size else "",
-            away=line,
-        )
+        found.name(fastener, role, "it is short, and turns on a thread", size, line)
     clamped = found.seated_on(fastener.number, line, -1)
     roles = {found.role(part.number) or part.declared.role for part in (fastener, other)}
-    kind: ConnectionKind = (
-        "bolted" if "nut" in roles and roles & {"screw", "bolt", "stud"} else "screwed"
-    )
+    bolted = "nut" in roles and roles & {"screw", "bolt", "stud"}
+    kind: ConnectionKind = "bolted" if bolted else "screwed"
     thread = found.thread(line, shaft, hole)
     found.connect(kind, fastener.number, other.number, clamped, thread, evidence)
 
 
 def apply_declared_connections(found: Findings) -> None:
     """`engages` replaces a part's threads, and `clamps` what they hold."""
-    scene, declared = found.scene, weigh(declared=DECLARED)
+    declared = weigh(declared=DECLARED)
     for piece in found.pieces:
         if piece.declared.engages is None:
             continue
@@ -122,10 +115,8 @@ def apply_declared_connections(found: Findings) -> None:
     for pair, connection in found.connections.items():
         for piece in (found.pieces[number] for number in sorted(pair)):
             if piece.declared.clamps is not None:
-                held = _meant(found, piece, piece.declared.clamps)
-                found.connections[pair] = replace(
-                    connection, clamped=tuple(scene.ids[k] for k in held)
-                )
+                held = (found.scene.ids[k] for k in _meant(found, piece, piece.declared.clamps))
+                found.connections[pair] = replace(connection, clamped=tuple(held))
 
 
 def _meant(found: Findings, piece: Candidate, names: tuple[str, ...]) -> list[int]:

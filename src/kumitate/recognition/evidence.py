@@ -1,6 +1,5 @@
 """What counts for more when the user, a part's name and its shape each have a say."""
 
-from kumitate.model.assembly import Part
 from kumitate.model.product import Evidence, Role
 from kumitate.recognition.vocabulary import role_hint
 
@@ -24,10 +23,3 @@ def name_reason(name: str, role: Role) -> str:
     """Empty unless the name speaks for the role. Names do not tell a bolt from a screw."""
     agrees = role_hint(name) == ("screw" if role == "bolt" else role)
     return f'it is called "{name}"' if agrees else ""
-
-
-def role_of(part: Part, role: Role, geometry: str, name: str) -> tuple[Role, Evidence]:
-    """The declared role, or else the one that was found from this geometry and name."""
-    declared = DECLARED if part.declared.role else ""
-    evidence = weigh(declared=declared, geometry=geometry, name=name_reason(name, role))
-    return part.declared.role or role, evidence

@@ -18,7 +18,7 @@ from kumitate.model.product import (
     Tool,
 )
 from kumitate.recognition.candidates import Candidate
-from kumitate.recognition.evidence import name_reason, role_of, weigh
+from kumitate.recognition.evidence import DECLARED, name_reason, weigh
 from kumitate.recognition.fits import Barrel, common
 from kumitate.recognition.hardware.revolved import Line
 from kumitate.recognition.hardware.standards import coarse_pitch
@@ -57,12 +57,14 @@ class Findings:
     def unnamed(self) -> list[Candidate]:
         return [piece for piece in self.pieces if piece.number not in self.hardware]
 
+    def touching(self, piece: Candidate) -> list[Candidate]:
+        return [self.pieces[number] for number in sorted(self.scene.neighbours[piece.number])]
+
     def name(
         self,
         piece: Candidate,
         role: Role,
         geometry: str,
-        *,
         size: str = "",
         away: Line | None = None,
         called: str = "",
@@ -73,7 +75,8 @@ class Findings:
         `called`.
         """
         form, line = piece.form, piece.line
-        role, evidence = role_of(piece.part, role, geometry, called or piece.part.name)
+        declared, named = piece.declared.role, name_reason(called or piece.part.name, role)
+        role = declared or role
         backwards = away is not None and line.axis @ away.axis < 0
         drive = form.drive if role in _DRIVEN else None
         self.hardware[piece.number] = Hardware(
@@ -85,7 +88,7 @@ class Findings:
             drive=drive.name if drive else "",
             tool=drive.tool if drive else _TOOLS.get(role),
             flexible=role in FLEXIBLE,
-            evidence=evidence,
+            evidence=weigh(declared=DECLARED if declared else "", geometry=geometry, name=named),
         )
 
     def connect(
@@ -129,6 +132,27 @@ class Findings:
             left_handed=bool(helix and helix.left_handed),
         )
 
+    def passages(self, male: Candidate) -> list[Barrel]:
+        """The narrowest hole of each part that the shank runs through, from the head to the tip."""
+        form, line, radius = male.form, male.line, male.form.radius
+        shank = form.span[0], form.neck
+        found = []
+        for number in self.scene.near(*self.scene.bounds[male.number]):
+            if number == male.number:
+                continue
+            other = self.pieces[number]
+            holes = other.cylinders.on(line, 0.35 * radius, hollow=True)
+            bored = other.form.bore and line.holds(other.line, 0.35 * radius)
+            if bored and (other.form.kind == "nut" or not holes):
+                holes = [Barrel(number, other.form.bore, line.span_of(other.line, other.form.span))]
+            touching = number in self.scene.neighbours[male.number]
+            if touching and (form.helices or not holes or other.form.helices):
+                holes = other.threads(line, radius, hollow=True) or holes
+            holes = [replace(hole, span=common(hole.span, shank)) for hole in holes]
+            if holes := [h for h in holes if h.length > 0.04 * radius and h.radius < 2.2 * radius]:
+                found.append(min(holes, key=lambda hole: hole.radius))
+        return sorted(found, key=lambda hole: (-hole.middle, hole.part))
+
     def seated_on(self, number: int, line: Line, sense: float) -> list[int]:
         """The neighbours that stop this part from moving along the line in this sense."""
         found = []
@@ -152,10 +176,6 @@ class Findings:
                 self.name(piece, "part", "")
             if given:
                 self.hardware[piece.number] = replace(self.hardware[piece.number], **given)
-
-
-def reversed_line(line: Line) -> Line:
-    return Line(line.point, -line.axis)
 
 
 def _length(piece: Candidate) -> float:

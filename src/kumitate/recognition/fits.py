@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -15,7 +15,6 @@ from kumitate.recognition.hardware.revolved import Line
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene
-    from kumitate.recognition.candidates import Candidate
     from kumitate.recognition.hardware.helices import Helix
 
 
@@ -105,30 +104,3 @@ def _table(shape: Shape) -> tuple[list[Surface], Floats]:
         for s in found
     ]
     return found, np.array(rows, dtype=np.float64).reshape(-1, 9)
-
-
-def passages(scene: Scene, pieces: list[Candidate], male: Candidate) -> list[Barrel]:
-    """The narrowest hole of each part that the shank runs through, from the head to the tip."""
-    form, line = male.form, male.line
-    shank = form.span[0], form.neck
-    found = []
-    for number in scene.near(*scene.bounds[male.number]):
-        if number == male.number:
-            continue
-        other = pieces[number]
-        holes = other.cylinders.on(line, 0.35 * form.radius, hollow=True)
-        if (
-            other.form.bore
-            and line.holds(other.line, 0.35 * form.radius)
-            and (other.form.kind == "nut" or not holes)
-        ):
-            holes = [Barrel(number, other.form.bore, line.span_of(other.line, other.form.span))]
-        if number in scene.neighbours[male.number] and (
-            form.helices or not holes or other.form.helices
-        ):
-            holes = other.threads(line, form.radius, hollow=True) or holes
-        holes = [replace(hole, span=common(hole.span, shank)) for hole in holes]
-        holes = [h for h in holes if h.length > 0.04 * form.radius and h.radius < 2.2 * form.radius]
-        if holes:
-            found.append(min(holes, key=lambda hole: hole.radius))
-    return sorted(found, key=lambda hole: (-hole.middle, hole.part))

@@ -34,9 +34,8 @@ def _fastened(product: Product) -> Iterator[tuple[str, Host]]:
 
 def _touched(product: Product, scene: Scene) -> Iterator[tuple[str, Host]]:
     """By area of contact. A part much smaller than another is not its host."""
-    pairs = np.array([*scene.contacts, *(pair[::-1] for pair in scene.contacts)], int).reshape(
-        -1, 2
-    )
+    pairs = np.array(list(scene.contacts), int).reshape(-1, 2)
+    pairs = np.vstack([pairs, pairs[:, ::-1]])
     areas = np.tile([contact.areas.sum() for contact in scene.contacts.values()], 2)
     longest = np.array([product.sides.get(part, (np.nan,))[0] for part in scene.ids])
     rows = np.lexsort((pairs[:, 0], -areas))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kumitate.geometry.surfaces import Surface
-from kumitate.mating.features import Found, found_on, outlined
+from kumitate.mating.features import Found, found_on
 from kumitate.model.arrays import Floats, vector
+from kumitate.model.assembly import Part
 from kumitate.model.mates import Feature, Mate, MateKind
 from kumitate.recognition.fits import Cylinders
 from kumitate.recognition.hardware.revolved import Line
@@ -24,13 +26,15 @@ TIGHTEST, LOOSEST = 0.72, 1.3
 MOST_PLANES = 8
 
 
-@dataclass(frozen=True, eq=False)
-class _Planes:
-    """A part's flat faces, in the world."""
+class _Faces:
+    """A part's features by their surfaces, and its flat faces with their places in the world."""
 
-    found: list[Found]
-    points: Floats
-    axes: Floats
+    def __init__(self, part: Part) -> None:
+        found = found_on(part.shape) if part.shape else ()
+        self.on: dict[Surface | None, Found] = {f.surface: f for f in found}
+        self.planes = [f for f in found if f.surface.kind == "plane"]
+        self.points = part.pose.place(np.reshape([f.surface.point for f in self.planes], (-1, 3)))
+        self.axes = part.pose.turn(np.reshape([f.surface.axis for f in self.planes], (-1, 3)))
 
 
 class ContactMates:
@@ -40,9 +44,8 @@ class ContactMates:
     """
 
     def __init__(self, scene: Scene) -> None:
-        self.scene = scene
-        self._features: dict[int, dict[Surface | None, Found]] = {}
-        self._planes: dict[int, _Planes] = {}
+        self.scene, self._parts = scene, scene.assembly.parts
+        self._faces = cache(lambda number: _Faces(scene.assembly.parts[number]))
         self._mates: dict[tuple[int, int], tuple[Mate, ...]] = {}
         self._directions = np.zeros((0, 3))
 
@@ -58,30 +61,13 @@ class ContactMates:
             )
         return self._mates[key]
 
-    def _found(self, number: int) -> dict[Surface | None, Found]:
-        if number not in self._features:
-            shape = self.scene.assembly.parts[number].shape
-            self._features[number] = {f.surface: f for f in (found_on(shape) if shape else ())}
-        return self._features[number]
-
-    def _planes_of(self, number: int) -> _Planes:
-        if number not in self._planes:
-            pose = self.scene.assembly.parts[number].pose
-            found = [f for f in self._found(number).values() if f.surface.kind == "plane"]
-            self._planes[number] = _Planes(
-                found,
-                pose.place(np.reshape([f.surface.point for f in found], (-1, 3))),
-                pose.turn(np.reshape([f.surface.axis for f in found], (-1, 3))),
-            )
-        return self._planes[number]
-
     def _fits(self, outer: int, inner: int) -> list[Mate]:
         """On each axis, the shaft and the hole with the least play."""
         tolerance = self.scene.tolerance
         holes, shafts = Cylinders(self.scene, outer), Cylinders(self.scene, inner)
-        pose, fits = self.scene.assembly.parts[inner].pose, []
+        pose, fits = self._parts[inner].pose, []
         for line, shaft, hole in holes.fits(shafts, hollow=True, reach=2 * tolerance):
-            mouth, tip = (self._found(b.part).get(b.surface) for b in (hole, shaft))
+            mouth, tip = (self._faces(b.part).on.get(b.surface) for b in (hole, shaft))
             engaged = (hole.length + shaft.length) / 2 - abs(shaft.middle)
             play = abs(hole.radius - shaft.radius)
             alike = TIGHTEST < hole.radius / shaft.radius < LOOSEST and play < 2 + tolerance
@@ -96,7 +82,7 @@ class ContactMates:
 
     def _fit(self, outer: int, inner: int, hole: Found, shaft: Found) -> Mate:
         """By the mouth and the tip that face each other, open ones if there are any."""
-        poses = [self.scene.assembly.parts[part].pose for part in (outer, inner)]
+        poses = [self._parts[part].pose for part in (outer, inner)]
         facing = poses[0].turn(hole.features[0].axis) @ poses[1].turn(shaft.features[0].axis) < 0
         ends = [(0, 0), (1, 1)] if facing else [(0, 1), (1, 0)]
         mouth, tip = min(ends, key=lambda end: (end[1] >= shaft.open, end[0] >= hole.open))
@@ -104,8 +90,8 @@ class ContactMates:
 
     def _againsts(self, base: int, part: int, with_outlines: bool) -> list[Mate]:
         contact = self.scene.contact(base, part)
-        below, above = self._planes_of(base), self._planes_of(part)
-        if contact is None or not (below.found and above.found and len(contact.areas)):
+        below, above = self._faces(base), self._faces(part)
+        if contact is None or not (below.planes and above.planes and len(contact.areas)):
             return []
         reach = 2 * self.scene.tolerance + contact.depth
         middles = contact.corners.mean(axis=1)
@@ -116,33 +102,25 @@ class ContactMates:
         pairs = dict.fromkeys(pair for pair in zip(lower, upper, strict=True) if min(pair) >= 0)
         mates = []
         for one, other in list(pairs)[:MOST_PLANES]:
-            found = below.found[one], above.found[other]
-            features = [item.features[0] for item in found]
-            if with_outlines and np.isclose(
-                found[0].surface.area, found[1].surface.area, rtol=1e-3
-            ):
-                shapes = [self.scene.assembly.parts[number].shape for number in (base, part)]
-                features = [
-                    outlined(item.features[0], item.surface, shape.mesh)
-                    for item, shape in zip(found, shapes, strict=True)
-                    if shape
-                ]
+            found = below.planes[one], above.planes[other]
+            alike = np.isclose(found[0].surface.area, found[1].surface.area, rtol=1e-3)
+            features = [
+                item.outlined(self._parts[number]) if with_outlines and alike else item.features[0]
+                for item, number in zip(found, (base, part), strict=True)
+            ]
             mates.append(self._snapped((base, part), *features))
         return mates
 
     def _snapped(self, numbers: tuple[int, int], first: Feature, second: Feature) -> Mate:
-        one, other = (self.scene.assembly.parts[number] for number in numbers)
+        one, other = (self._parts[number] for number in numbers)
         axis = self._shared_direction(one.pose.turn(first.axis))
         anchor, point = one.pose.place(first.point), other.pose.place(second.point)
         along = axis * ((point - anchor) @ axis)
         point = point - along if first.kind == "plane" else anchor + along
+        line = Line(point, -axis).within(other.pose)
         features = (
             replace(first, axis=vector(axis @ one.pose.rotation)),
-            replace(
-                second,
-                point=vector((point - other.pose.position) @ other.pose.rotation),
-                axis=vector(-axis @ other.pose.rotation),
-            ),
+            replace(second, point=vector(line.point), axis=vector(line.axis)),
         )
         kind: MateKind = "against" if first.kind == "plane" else "fits"
         return Mate("", kind, (one.id, other.id), features, inferred=True)
@@ -156,7 +134,7 @@ class ContactMates:
         return axis
 
 
-def _planes_under(planes: _Planes, normals: Floats, points: Floats, reach: float) -> list[int]:
+def _planes_under(planes: _Faces, normals: Floats, points: Floats, reach: float) -> list[int]:
     """For each patch of contact, the nearest plane that it lies in, or -1."""
     arms = points[:, None] - planes.points
     off = np.abs((arms * planes.axes).sum(axis=2))

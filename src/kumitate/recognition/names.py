@@ -44,12 +44,8 @@ def find_names(product: Product) -> dict[str, Name]:
 
 def find_groups(assembly: Assembly) -> dict[frozenset[str], str]:
     """Of nested subassemblies that hold the same parts, the innermost gives the name."""
-    members = defaultdict(list)
-    for part in assembly.parts:
-        for depth in range(1, len(part.path)):
-            members[part.path[:depth]].append(part.id)
     groups = {}
-    for branch, parts in members.items():
+    for branch, parts in assembly.subassemblies.items():
         own = re.sub(r"[ -](sub-?)?assembly$", "", _tidied(branch[-1]), flags=re.I)
         groups[frozenset(parts)] = own if _speaks(own) else ""
     return {parts: own for parts, own in groups.items() if own and len(parts) > 1}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 import numpy as np
 
 from kumitate.model.product import Role, Unit
@@ -15,9 +13,8 @@ from kumitate.recognition.vocabulary import role_hint
 
 _LEAST_BALLS = 5
 _RINGS = ("sleeve", "disc", "open-ring", "torus")
-_Group = tuple[
-    set[int], Role, str, str
-]  # its parts and role, what in its geometry shows it, its name
+# Its parts and role, what in its geometry shows it, and its name.
+_Group = tuple[set[int], Role, str, str]
 
 
 def find_units(found: Findings) -> tuple[Unit, ...]:
@@ -49,21 +46,17 @@ def _examine_whole(found: Findings, piece: Candidate) -> None:
 def _is_stout(pieces: list[Candidate]) -> bool:
     """Whether they fill much of their box, as a motor does and its bracket does not."""
     largest = max(pieces, key=lambda piece: piece.volume)
-    extents = np.sort(np.ptp(largest.shape.mesh.bounds, axis=0))
-    return bool(
-        sum(p.volume for p in pieces) > 0.2 * extents.prod() and extents[0] > 0.2 * extents[1]
-    )
+    thin, middle, long = np.sort(np.ptp(largest.shape.mesh.bounds, axis=0)).tolist()
+    return bool(sum(p.volume for p in pieces) > 0.2 * thin * middle * long and thin > 0.2 * middle)
 
 
 def _named_groups(found: Findings) -> list[_Group]:
     """The innermost subassemblies that are called a bearing or a motor, and look like one."""
-    below: dict[tuple[str, ...], list[Candidate]] = defaultdict(list)
-    for piece in found.pieces:
-        for depth in range(1, len(piece.part.path)):
-            below[piece.part.path[:depth]].append(piece)
+    below = found.scene.assembly.subassemblies
     groups: list[_Group] = []
     for path in sorted(below, key=len, reverse=True):
-        pieces, role = below[path], role_hint(path[-1])
+        pieces = [found.pieces[found.scene.index[part]] for part in below[path]]
+        role = role_hint(path[-1])
         if role not in ("bearing", "motor") or not 1 < len(pieces) < len(found.pieces):
             continue
         # A subassembly that holds a part called the motor is more than the motor.
@@ -76,17 +69,15 @@ def _named_groups(found: Findings) -> list[_Group]:
         else:
             fits = _is_stout(pieces) and len(found.scene.clumps(members)) <= 2
         if fits:
-            groups.append(
-                (members, role, "it lies within one ring" * (role == "bearing"), path[-1])
-            )
+            sign = "it lies within one ring" * (role == "bearing")
+            groups.append((members, role, sign, path[-1]))
     return groups
 
 
 def _within(ring: Candidate, piece: Candidate, margin: float) -> bool:
     """Whether the piece lies inside the ring's outline, enlarged about its centre."""
-    points = piece.part.pose.place(
-        piece.shape.mesh.vertices[:: 1 + len(piece.shape.mesh.vertices) // 200]
-    )
+    vertices = piece.shape.mesh.vertices
+    points = piece.part.pose.place(vertices[:: 1 + len(vertices) // 200])
     heights = ring.line.heights(points) - sum(ring.form.span) / 2
     return bool(
         np.abs(heights).max() <= margin * ring.form.length / 2

@@ -57,9 +57,8 @@ def recess(view: Revolved, top: float, depth: float, radius: float) -> Drive | N
     if _symmetry(view, walls, 4) > 0.3 or lobes[4] > max(lobes[6], 0.04 * radius):
         return Drive("cross", Tool("phillips"))
     if lobes[6] > 0.015 * radius:
-        points = 2 * float(
-            view.radii[view.mesh.triangles[upright if upright.any() else walls]].max()
-        )
+        lobed = view.mesh.triangles[upright if upright.any() else walls]
+        points = 2 * float(view.radii[lobed].max())
         return Drive("torx", Tool("torx", text=f"{torx_name(points)} Torx driver"))
     return None
 

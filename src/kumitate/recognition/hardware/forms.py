@@ -75,9 +75,8 @@ def form_of(shape: Shape) -> Form:
     reach = [np.ptp((view.across * np.exp(-1j * turn)).real) for turn in np.arange(6) * np.pi / 6]
     if min(reach) < 0.9 * view.radius:  # Neither round, nor a hexagon, nor a stubby rectangle.
         return _plain(view, "other")
-    form = (
-        _solid(view, is_round=min(reach) > 1.8 * view.radius) if view.solid_span else _holed(view)
-    )
+    is_round = min(reach) > 1.8 * view.radius
+    form = _solid(view, is_round) if view.solid_span else _holed(view)
     if form.kind == "ball":
         return form
     seen = view if form.line is view.line else Revolved(view.shape, form.line)
@@ -90,19 +89,18 @@ def _solid(view: Revolved, is_round: bool) -> Form:
     distances = np.hypot(view.radii, view.heights - (view.low + view.high) / 2)
     if distances.min() > 0.97 * distances.max() and _flat_share(view) < 0.05:
         return _plain(view, "ball")
-    ends = (view, Revolved(view.shape, Line(view.line.point, -view.line.axis)))
+    ends = (view, Revolved(view.shape, view.line.reversed()))
     if view.fill > 0.5 and _cross_holes(view) <= 2:
         for end in ends:
             if form := _headed(end):
                 return form
     even = np.percentile(view.outline, 30) > 0.8 * view.radius
     if is_round and even and view.fill > 0.45 and view.length > 1.2 * view.radius:
-        rod = _plain(view, "rod")
         for end in ends:
             if drive := recess(end, end.high, min(0.7 * view.length, 2 * view.radius), view.radius):
                 return replace(_plain(end, "rod"), drive=drive)
         if not flats(view, view.low, view.high):
-            return rod
+            return _plain(view, "rod")
     return _blind_nut(view) or _plain(view, "other")
 
 

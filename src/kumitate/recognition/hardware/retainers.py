@@ -9,7 +9,7 @@ from kumitate.model.arrays import frame_about
 from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.evidence import name_reason, weigh
 from kumitate.recognition.findings import Findings
-from kumitate.recognition.fits import common, passages
+from kumitate.recognition.fits import common
 from kumitate.recognition.hardware.screws import host_of
 
 
@@ -34,13 +34,8 @@ def find_inserts_and_pins(found: Findings) -> None:
     for piece in found.unnamed():
         form = piece.form
         if form.bore and (host := _host_of_idle_insert(found, piece)) is not None:
-            size = piece.size(2 * form.bore)
-            found.name(
-                piece,
-                "insert",
-                "it is a small sleeve set in a hole",
-                size=size.name if size else "",
-            )
+            size = piece.size_name(2 * form.bore)
+            found.name(piece, "insert", "it is a small sleeve set in a hole", size)
             found.connect("heat-set", piece.number, host)
         elif form.kind == "disc" and piece.hint == "washer":
             found.name(piece, "washer", "it is a thin ring")
@@ -78,26 +73,24 @@ def _groove(found: Findings, piece: Candidate) -> tuple[int, bool] | None:
     named = piece.hint == "retaining-ring" and form.length < 0.5 * form.outer
     if form.helices or (form.kind != "open-ring" and not named):
         return None
-    for number in sorted(found.scene.neighbours[piece.number]):
+    shafts: dict[int, int] = {}
+    for other in found.touching(piece):
         for hollow in (False, True):
-            barrels = found.pieces[number].cylinders.on(piece.line, 0.2 * form.outer, hollow)
+            barrels = other.cylinders.on(piece.line, 0.2 * form.outer, hollow)
+            if not hollow:
+                shafts[other.number] = len(barrels)
             sense = -1.0 if hollow else 1.0
             for floor in barrels:
                 low, high = common(floor.span, form.span)
                 if high - low < form.length / 2:
                     continue
-                lips = [
-                    b for b in barrels if sense * (b.radius - floor.radius) > 0.01 * floor.radius
-                ]
+                step = 0.01 * floor.radius
+                lips = [b for b in barrels if sense * (b.radius - floor.radius) > step]
                 lips = [b for b in lips if form.bore < b.radius < form.outer]
                 below = any(b.span[0] < low and b.span[1] > low - 3 * form.length for b in lips)
                 above = any(b.span[1] > high and b.span[0] < high + 3 * form.length for b in lips)
                 if below and above:
-                    return number, True
-    shafts = {
-        number: len(found.pieces[number].cylinders.on(piece.line, 0.2 * form.outer, False))
-        for number in sorted(found.scene.neighbours[piece.number])
-    }
+                    return other.number, True
     return (max(shafts, key=shafts.__getitem__), False) if named and shafts else None
 
 
@@ -120,11 +113,10 @@ def _is_belt(found: Findings, piece: Candidate) -> bool:
         for wheel in (found.pieces[number] for number in found.scene.neighbours[piece.number])
         if wheel.form.kind in ("sleeve", "disc") and wheel.form.outer > 3 * _thickness(piece)
     ]
+    points = piece.part.pose.turn(piece.shape.mesh.vertices)
     for axis in piece.part.pose.turn(axes_of(piece.shape)[:3]):
         # A thin tube through bored blocks is a loop too, but far longer than it is round.
-        extents = np.ptp(
-            piece.part.pose.turn(piece.shape.mesh.vertices) @ frame_about(axis).T, axis=0
-        )
+        extents = np.ptp(points @ frame_about(axis).T, axis=0)
         if extents[2] > extents[:2].max() / 2:
             continue
         parallel = [line for line in wheels if abs(line.axis @ axis) > 0.999]
@@ -150,7 +142,7 @@ def _examine_pin(found: Findings, piece: Candidate) -> None:
     form, named = piece.form, piece.hint == "pin"
     if form.kind not in ("rod", "headed", "sleeve") or form.length < 2 * form.radius:
         return
-    holes = [h for h in passages(found.scene, found.pieces, piece) if h.radius < 1.1 * form.radius]
+    holes = [h for h in found.passages(piece) if h.radius < 1.1 * form.radius]
     buried = sum(hole.length for hole in holes) > 0.7 * form.length
     # What turns on a rod makes it an axle.
     wheels = any(

@@ -29,6 +29,9 @@ class Line:
         """In the frame that `pose` places."""
         return Line((self.point - pose.position) @ pose.rotation, self.axis @ pose.rotation)
 
+    def reversed(self) -> Line:
+        return Line(self.point, -self.axis)
+
     def at(self, height: float) -> Floats:
         return self.point + height * self.axis
 

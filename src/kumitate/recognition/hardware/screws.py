@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from kumitate.model.arrays import opposite
 from kumitate.recognition.candidates import Candidate
-from kumitate.recognition.findings import Findings, reversed_line
-from kumitate.recognition.fits import Barrel, passages
+from kumitate.recognition.findings import Findings
+from kumitate.recognition.fits import Barrel, common
 from kumitate.recognition.hardware.standards import is_tap_drill, size_near
 from kumitate.recognition.vocabulary import size_hint
 
@@ -37,14 +38,15 @@ class _Shank:
 
     def __init__(self, found: Findings, piece: Candidate) -> None:
         self.found, self.piece, self.form, self.line = found, piece, piece.form, piece.line
-        self.holes = passages(found.scene, found.pieces, piece)
+        self.holes = found.passages(piece)
         self.nuts = [hole for hole in self.holes if self._is_nut(hole)]
 
     def examine(self) -> None:
         if not self._is_threaded():
             return
         headless = self.form.kind == "rod" and self.form.drive is None
-        if headless and self.piece.declared.role in (None, "stud"):
+        called_screw = self.piece.hint == "screw" and not self.nuts
+        if headless and self.piece.declared.role in (None, "stud") and not called_screw:
             self._as_stud()
         else:
             self._as_screw()
@@ -114,8 +116,7 @@ class _Shank:
 
     def _size(self, holes: list[Barrel]) -> str:
         radius = self.form.radius_over(holes[0].span) if holes else self.form.radius
-        size = self.piece.size(2 * radius)
-        return size.name if size else ""
+        return self.piece.size_name(2 * radius)
 
     def _anchor(self) -> Barrel | None:
         """The hole that holds a screw with no nut: the last one that could."""
@@ -146,45 +147,27 @@ class _Shank:
         }
         if not depths or max(depths.values()) < 0.3 * self.form.radius:
             return None
-        top = min([self.form.neck, *(hole.span[0] for hole in self.holes)])
-        deepest = max(depths, key=depths.__getitem__)
-        span = self.form.span[0], top
-        return (
-            Barrel(deepest, self.form.radius, span)
-            if top > span[0] + self.form.radius / 2
-            else None
-        )
+        tip, top = self.form.span[0], min([self.form.neck, *(hole.span[0] for hole in self.holes)])
+        hole = Barrel(max(depths, key=depths.__getitem__), self.form.radius, (tip, top))
+        return hole if top > tip + self.form.radius / 2 else None
 
     def _as_screw(self) -> None:
         found, number = self.found, self.piece.number
         anchor = None if self.nuts else self._anchor() or self._undrilled()
         engaged = self.nuts or ([anchor] if anchor else [])
-        hexagonal = self.form.drive is not None and self.form.drive.name == "hex"
-        bolt = self.form.kind == "headed" and (
-            hexagonal or (bool(self.nuts) and not self.form.drive)
-        )
+        drive = self.form.drive
+        bolt = self.form.kind == "headed" and (drive.name == "hex" if drive else self.nuts)
         found.name(self.piece, "bolt" if bolt else "screw", self._sign(), size=self._size(engaged))
         for hole in engaged:
             other = found.pieces[hole.part]
             clamped = [h.part for h in self.holes if h.middle > hole.middle and h not in engaged]
             clamped = self._seats(hole.part) + clamped
+            size = self._size([hole])
             if self.nuts:
-                found.name(
-                    other,
-                    "nut",
-                    "it fits on a shank",
-                    size=self._size([hole]),
-                    away=reversed_line(self.line),
-                )
+                found.name(other, "nut", "it fits on a shank", size, self.line.reversed())
                 clamped += found.seated_on(hole.part, self.line, 1)
             elif (host := host_of(found, other)) is not None:
-                found.name(
-                    other,
-                    "insert",
-                    "it is a sleeve that takes a screw",
-                    size=self._size([hole]),
-                    away=self.line,
-                )
+                found.name(other, "insert", "it is a sleeve that takes a screw", size, self.line)
                 found.connect("heat-set", hole.part, host)
                 clamped = [part for part in clamped if part != host]
             clamped = [part for part in clamped if found.role(part) != "nut"]
@@ -195,9 +178,6 @@ class _Shank:
     def _as_stud(self) -> None:
         found, number = self.found, self.piece.number
         tapped = [hole for hole in self.holes if hole not in self.nuts and self._is_tapped(hole)]
-        if self.piece.hint == "screw" and not self.nuts:
-            self._as_screw()
-            return
         if len(self.nuts) == 1 and not tapped:
             # One nut pulls against something: the far end is screwed in.
             ends = [h for h in (self.holes[0], self.holes[-1]) if h not in self.nuts]
@@ -209,11 +189,11 @@ class _Shank:
             others = [h.middle for h in holds if h is not hole] or [sum(self.form.span) / 2]
             inner = max(others, key=lambda middle: abs(middle - hole.middle))
             upwards = (hole.middle > inner) == (hole in self.nuts)
-            away = self.line if upwards else reversed_line(self.line)
+            away = self.line if upwards else self.line.reversed()
             thread = found.thread(self.line, self._shaft(hole), hole)
             if not upwards:
-                (x, y, z), (low, high) = thread.axis, thread.span
-                thread = replace(thread, axis=(0.0 - x, 0.0 - y, 0.0 - z), span=(-high, -low))
+                low, high = thread.span
+                thread = replace(thread, axis=opposite(thread.axis), span=(-high, -low))
             if hole not in self.nuts:
                 found.connect("screwed", number, hole.part, (), thread)
                 continue
@@ -227,6 +207,7 @@ class _Shank:
         self._name_washers(holds)
 
     def _name_washers(self, engaged: list[Barrel]) -> None:
+        size = self._size(engaged)
         for hole in self.holes:
             other = self.found.pieces[hole.part]
             thin = other.form.kind in ("disc", "open-ring") or (
@@ -234,13 +215,7 @@ class _Shank:
             )
             thin = thin and self.line.holds(other.line, hole.radius) and self._fit(hole) > 0.97
             if thin and hole not in engaged and other.may_be("washer"):
-                self.found.name(
-                    other,
-                    "washer",
-                    "it is a thin ring on a shank",
-                    size=self._size(engaged),
-                    away=self.line,
-                )
+                self.found.name(other, "washer", "it is a thin ring on a shank", size, self.line)
 
 
 def host_of(found: Findings, piece: Candidate) -> int | None:
@@ -250,13 +225,11 @@ def host_of(found: Findings, piece: Candidate) -> int | None:
     if not piece.may_be("insert") or not (small or piece.declared.role):
         return None
     hosts = {}
-    for number in sorted(found.scene.neighbours[piece.number]):
-        other = found.pieces[number]
+    for other in found.touching(piece):
         if other.volume < 3 * piece.volume:
             continue
-        low, high = form.span
         for hole in other.cylinders.on(piece.line, 0.3 * form.outer, hollow=True):
-            length = min(hole.span[1], high) - max(hole.span[0], low)
-            if length > 0.3 * form.length and hole.radius < 1.05 * form.outer:
-                hosts[number] = length
+            low, high = common(hole.span, form.span)
+            if high - low > 0.3 * form.length and hole.radius < 1.05 * form.outer:
+                hosts[other.number] = high - low
     return max(hosts, key=hosts.__getitem__, default=None)
