@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from kumitate.model.product import ConnectionKind, Evidence, Role
-from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.evidence import DECLARED, weigh
-from kumitate.recognition.findings import Findings
+from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import Barrel, Fit, shared
 from kumitate.recognition.hardware.standards import is_tap_drill
 

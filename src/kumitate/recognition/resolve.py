@@ -8,10 +8,9 @@ from kumitate.recognition.connections import apply_declared_connections, find_co
 from kumitate.recognition.findings import Findings
 from kumitate.recognition.hardware.retainers import find_elastic, find_inserts_and_pins
 from kumitate.recognition.hardware.screws import find_screws
-from kumitate.recognition.hosts import find_hosts
 from kumitate.recognition.names import find_groups, find_names
-from kumitate.recognition.orientation import find_up
 from kumitate.recognition.repeats import find_repeats, find_twins
+from kumitate.recognition.stacking import find_hosts, find_up
 from kumitate.recognition.units import find_units
 
 

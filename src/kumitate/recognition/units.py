@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from kumitate.model.product import Role, Unit
-from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.evidence import name_reason, weigh
-from kumitate.recognition.findings import Findings
+from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.hardware.standards import bearing_name
 from kumitate.recognition.vocabulary import role_hint
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from kumitate.geometry.surfaces import axes_of
 from kumitate.model.arrays import frame_about
-from kumitate.recognition.candidates import Candidate
 from kumitate.recognition.evidence import name_reason, weigh
-from kumitate.recognition.findings import Findings
+from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import common
 from kumitate.recognition.hardware.screws import host_of
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from kumitate.model.arrays import opposite
-from kumitate.recognition.candidates import Candidate
-from kumitate.recognition.findings import Findings
+from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import Barrel, common
 from kumitate.recognition.hardware.standards import is_tap_drill, size_near
 from kumitate.recognition.vocabulary import size_hint
