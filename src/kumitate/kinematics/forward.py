@@ -47,9 +47,7 @@ class Kinematics:
         self.size = max(mechanism.assembly.size, float(np.ptp(origins, axis=0).max()), LEAST_SCALE)
         # How far, in millimetres, a unit of each value carries a typical point.
         self.reach = np.where(self.turning, np.radians(self.size / 2), 1.0)
-        self._lines = np.reshape(
-            [(motion.axis, motion.point) for motion in self.motions], (-1, 2, 3)
-        )
+        self._lines = np.reshape([(m.axis, m.point) for m in self.motions], (-1, 2, 3))
         self._advance = np.array([m.lead / 360 if m.kind == "turn" else 1.0 for m in self.motions])
 
     def posture(self, values: Floats) -> Posture:
@@ -66,18 +64,16 @@ class Kinematics:
 
     def poses(self, posture: Posture) -> Floats:
         """World from part, shape (..., parts, 4, 4)."""
-        return np.asarray(
-            posture.bodies[..., self.link_of, :, :] @ poses_of(self.mechanism.assembly)
-        )
+        solved = poses_of(self.mechanism.assembly)
+        return np.asarray(posture.bodies[..., self.link_of, :, :] @ solved)
 
     def twists(self, posture: Posture) -> Floats:
         """The twist (..., axes, 6) about the world's origin, for a unit rate of each value."""
         axes = carried(posture.carriers[..., :3, :3], self._lines[:, 0])
         turns = axes * np.radians(self.turning.astype(np.float64))[:, None]
         points = placed(posture.carriers, self._lines[:, 1])
-        return np.concatenate(
-            [turns, cross(points, turns) + axes * self._advance[:, None]], axis=-1
-        )
+        velocities = cross(points, turns) + axes * self._advance[:, None]
+        return np.concatenate([turns, velocities], axis=-1)
 
 
 def placed(matrices: Floats, points: Floats) -> Floats:

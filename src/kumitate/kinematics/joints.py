@@ -14,7 +14,7 @@ from kumitate.mating.motions import EXACT, tidy_basis
 from kumitate.mating.screws import cross, length, split_space
 from kumitate.model.arrays import Floats, vector
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import JOINT_MATES, UNLIMITED, Feature, Limits, Mate
+from kumitate.model.mates import JOINT_MATES, UNLIMITED, Feature, Limits, Mate, ends_of
 from kumitate.model.mechanism import Axis
 from kumitate.model.pose import Pose
 from kumitate.model.solution import Motion
@@ -103,12 +103,9 @@ def joint_axes(
     if not codes:
         motions = _squared(pair.motions, frame)
         codes = tuple(code_of(m, frame) or str(n) for n, m in enumerate(motions, 1))
+    alone = len(codes) == 1
     return tuple(
-        Axis(
-            name if len(codes) == 1 else f"{name}_{code}",
-            motion,
-            _limits(motion, declared, len(codes) == 1),
-        )
+        Axis(name if alone else f"{name}_{code}", motion, _limits(motion, declared, alone))
         for code, motion in zip(codes, motions, strict=True)
     )
 
@@ -119,10 +116,8 @@ def _squared(motions: Sequence[Motion], frame: Pose) -> list[Motion]:
     for kind, group in groupby(motions, lambda motion: motion.kind):
         own = list(group)
         within = np.linalg.norm(np.array([m.axis for m in own]) @ frame.rotation, axis=0)
-        codes = [
-            f"{'t' if kind == 'slide' else 'r'}{'xyz'[n]}"
-            for n in np.flatnonzero(within > 1 - EXACT**2)
-        ]
+        letter = "t" if kind == "slide" else "r"
+        codes = [letter + "xyz"[n] for n in np.flatnonzero(within > 1 - EXACT**2)]
         square = len(codes) == len(own) and (kind == "slide" or len(own) == 3)
         result += [frame_motion(frame, code) for code in codes] if square else own
     return result
@@ -164,8 +159,5 @@ def _present_value(own: Declared, by_travel: bool, limits: Limits) -> float:
     if by_travel:
         return float(between.position[2])
     angle = math.degrees(math.atan2(between.rotation[1, 0], between.rotation[0, 0]))
-    low, high = (
-        default if end is None else end
-        for end, default in zip(limits, (-math.inf, math.inf), strict=True)
-    )
+    low, high = ends_of(limits)
     return min((angle, angle - 360, angle + 360), key=lambda a: round(max(low - a, a - high, 0), 6))

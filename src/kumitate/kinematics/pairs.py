@@ -41,9 +41,8 @@ def reduced(equations: Equations, mates: Sequence[Mate], poses: Floats, moving: 
     if chain is None:
         # The pose may be singular. A lower pair's axes stay put, so read them a little way off.
         mobility = mobility_of(equations, poses, ~moving, rigid=moving)
-        twists = reading.gauge.adopt(
-            mobility.twists_of(int(np.argmax(moving))), mobility.network.gauge
-        )
+        own = mobility.twists_of(int(np.argmax(moving)))
+        twists = reading.gauge.adopt(own, mobility.network.gauge)
         motions = motions_of(split_space(twists, 1e-9)[0], reading.gauge)
         chain = _proved(motions, reading, poses, moving)
     if chain is None:

@@ -4,30 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kumitate.geometry.scene import Scene
 from kumitate.kinematics.joints import pair_frame
 from kumitate.kinematics.pairs import reduced
 from kumitate.mating.equations import Equations, fixed_of, poses_of
-from kumitate.mating.network import Clusters, Edge, edges_of
+from kumitate.mating.network import Clusters, edges_of
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import Feature, Mate, MateKind
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.product import Product
 from kumitate.recognition.mates import ContactMates
-
-if TYPE_CHECKING:
-    from kumitate.geometry.scene import Scene
-
-_JOINTS: dict[str, MateKind] = {
-    "revolute": "revolute",
-    "prismatic": "prismatic",
-    "cylindrical": "cylindrical",
-    "planar": "planar",
-}
 
 
 def proposed(scene: Scene, product: Product) -> Assembly:
@@ -56,9 +46,8 @@ class _Proposal:
         self.scene, self.parts = scene, scene.assembly.parts
         self.fixed, self.poses = fixed_of(scene.assembly), poses_of(scene.assembly)
         if not self.fixed.any():
-            self.fixed[
-                np.argmax([abs(p.shape.mesh.volume) if p.shape else 0 for p in self.parts])
-            ] = True
+            volumes = [abs(p.shape.mesh.volume) if p.shape else 0 for p in self.parts]
+            self.fixed[np.argmax(volumes)] = True
         self.clusters = Clusters.grounded(self.fixed)
         self.locks: list[Mate] = []
         self.jointed: list[tuple[int, int]] = []
@@ -81,22 +70,21 @@ class _Proposal:
         contacts, find = ContactMates(self.scene), self.clusters.find
         touching = (pair for pair in self.scene.contacts if find(pair[0]) != find(pair[1]))
         mates = [mate for pair in touching for mate in contacts.between(*pair)]
-        reading = Equations.between(mates, self.scene.index, self.scene.assembly.source).at(
-            self.poses
-        )
+        equations = Equations.between(mates, self.scene.index, self.scene.assembly.source)
+        reading = equations.at(self.poses)
         edges = edges_of(reading, self.clusters.labels)
         while rigid := [edge for edge in edges if not len(edge.twists)]:
             for edge in rigid:
-                self.lock(*_carriers(edge))
+                self.lock(*edge.reading.equations.ends())
             edges = edges_of(reading, self.clusters.labels)
         labels = self.clusters.labels
         for edge in edges:
-            one, other = _carriers(edge)
+            one, other = edge.reading.equations.ends()
             self.jointed.append((one, other))
             pair = reduced(edge.reading.equations, mates, self.poses, labels == labels[other])
-            if pair.kind in _JOINTS:
+            if pair.kind in ("revolute", "prismatic", "cylindrical", "planar"):
                 frame = pair_frame(pair, (), edge.reading.gauge.centre)
-                yield self._mate(_JOINTS[pair.kind], one, other, frame)
+                yield self._mate(pair.kind, one, other, frame)
             else:
                 yield from (mates[number] for number in np.unique(edge.reading.equations.mate))
 
@@ -109,7 +97,3 @@ class _Proposal:
         for one, other in (*self.scene.contacts, *((base, n) for n in range(len(self.parts)))):
             if reached.join(one, other):
                 self.lock(one, other)
-
-
-def _carriers(edge: Edge) -> tuple[int, int]:
-    return int(edge.reading.equations.owner[0]), int(edge.reading.equations.other[0])

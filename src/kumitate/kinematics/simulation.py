@@ -34,12 +34,11 @@ def driven(
     rows = np.zeros((len(next(iter(columns.values()), [0])), len(names)))
     rows[:, given] = np.transpose(list(columns.values()))
     # Values that a loop ties cannot all be stepped evenly: some lead, and the rest are checked.
-    idle = np.zeros(len(names), np.bool_)
-    leads = np.isin(np.arange(len(names)), Tracker(kinematics, idle).leaders(given))
+    tracker = Tracker(kinematics, Tracker(kinematics).leaders(given))
     # The way from the solved pose to the first row sets the branch, but is not part of the motion.
-    stops = np.vstack([np.zeros(len(names)), rows])[:, leads]
-    frames, places = densified(stops, kinematics.reach[leads], kinematics.size)
-    values, reached = Tracker(kinematics, leads).follow(frames)
+    stops = np.vstack([np.zeros(len(names)), rows])[:, tracker.driven]
+    frames, places = densified(stops, kinematics.reach[tracker.driven], kinematics.size)
+    values, reached = tracker.follow(frames)
     start = places[1]
     # A row counts as reached unless the mechanism fails at it, or jams after a row that it reached.
     jammed = np.diff(np.cumsum(~reached)[places]) > 0
@@ -53,7 +52,7 @@ def along_path(mechanism: Mechanism, path: Floats, tooling: Tooling) -> Simulati
     kinematics = Kinematics(mechanism)
     rows, reached = axis_values(kinematics, tooling, path)
     frames, places = densified(rows, kinematics.reach, kinematics.size)
-    tracker = Tracker(kinematics, np.zeros(len(mechanism.axes), np.bool_))
+    tracker = Tracker(kinematics)
     for frame in () if tracker.is_tree else np.setdiff1d(np.arange(len(frames)), places):
         closed = tracker.settle(frames[frame])
         frames[frame] = frames[frame - 1] if closed is None else closed
@@ -72,8 +71,7 @@ def with_collisions(simulation: Simulation) -> Simulation:
     ignored |= {frozenset((tooling.tool, tooling.workpiece))} if tooling else set()
     found, places = list[Incident](), np.array(simulation.rows)
     for parts, hits in clashes(Kinematics(simulation.mechanism), scene, simulation.frames, ignored):
-        one, other = (assembly.label(assembly.by_id[part]) for part in parts)
-        text = f"{one} and {other} collide"
+        text = f"{assembly.labels[parts[0]]} and {assembly.labels[parts[1]]} collide"
         found += [_incident("collision", parts, run, places, text) for run in _runs(hits)]
     incidents = sorted((*simulation.incidents, *found), key=lambda incident: incident.frames.start)
     return replace(simulation, incidents=tuple(incidents))
@@ -99,10 +97,8 @@ def _limits_passed(mechanism: Mechanism, frames: Floats, places: Indices) -> Ite
                 continue
             for run in _runs(sign * (values - limit) > GRACE):
                 worst = number(round(sign * float((sign * values[run]).max()), 3))
-                passed = (
-                    f"{axis.name} reaches {worst}{unit}, past its limit of {number(limit)}{unit}"
-                )
-                yield _incident("limit", (axis.name,), run, places, passed)
+                text = f"{axis.name} reaches {worst}{unit}, past its limit of {number(limit)}{unit}"
+                yield _incident("limit", (axis.name,), run, places, text)
 
 
 def _runs(flags: Bools) -> list[range]:

@@ -46,10 +46,7 @@ class _Builder:
     def __init__(self, assembly: Assembly, equations: Equations, labels: Indices) -> None:
         self.assembly, self.equations, self.labels = assembly, equations, labels
         self.poses = poses_of(assembly)
-        self.between: dict[int, dict[int, list[int]]] = {label: {} for label in labels.tolist()}
-        for (one, other), rows in equations.rows_by_pair(labels).items():
-            if one != other:
-                self.between[one][other] = self.between[other][one] = rows
+        self.between = equations.rows_between(labels)
         self.heads: dict[int, int] = {}  # the part that names each link, in the order of the tree
         self.tree: list[tuple[int, int]] = []
 
@@ -87,8 +84,7 @@ class _Builder:
                         heapq.heappush(frontier, (looseness, depth + 1, other, label))
 
     def _carriers(self, parent: int, child: int) -> tuple[int, int]:
-        row = self.between[parent][child][0]
-        one, other = int(self.equations.owner[row]), int(self.equations.other[row])
+        one, other = self.equations.ends(self.between[parent][child][0])
         return (one, other) if self.labels[one] == parent else (other, one)
 
     def _name(self, label: int) -> str:
@@ -184,21 +180,15 @@ def _coupling(mate: Mate, mechanism: Mechanism, mobility: Mobility) -> Coupling 
     for drive in drives_of(mate, numbering(assembly), mobility):
         part = assembly.parts[drive.part]
         direction = part.pose.turn(mate.features[mate.parts.index(part.id)].axis)
-        moved, carrier = (
-            mechanism.links[mechanism.link_of[assembly.parts[number].id]].name
-            for number in (drive.part, drive.carrier)
-        )
+        carrier = assembly.parts[drive.carrier]
+        links = tuple(mechanism.links[mechanism.link_of[p.id]].name for p in (carrier, part))
         sides += [
-            (
-                axis,
-                float(np.sign(direction @ axis.motion.axis))
-                * (1 if joint.links[1] == moved else -1),
-            )
+            (axis, float(np.sign(along)) * (1 if joint.links == links else -1))
             for joint in mechanism.joints
-            if set(joint.links) == {moved, carrier}
+            if set(joint.links) == set(links)
             for axis in joint.axes
             if (axis.motion.kind == "slide") == drive.slides
-            and abs(direction @ axis.motion.axis) > 1 - EXACT
+            and abs(along := direction @ axis.motion.axis) > 1 - EXACT
         ][:1]
     if len(sides) != 2 or sides[0][0] is sides[1][0]:
         return None

@@ -7,7 +7,6 @@ Any other mechanism follows the path numerically.
 
 from __future__ import annotations
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -19,7 +18,7 @@ from kumitate.mating.equations import MISFIT
 from kumitate.mating.motions import EXACT
 from kumitate.mating.screws import carried, cross, inverted, length
 from kumitate.model.arrays import Bools, Floats
-from kumitate.model.mates import Limits
+from kumitate.model.mates import Limits, ends_of
 from kumitate.model.mechanism import Tooling
 
 # Within this many radians of the first turn's axis, the tool axis says nothing about that turn.
@@ -38,17 +37,15 @@ def tool_in_workpiece(kinematics: Kinematics, tooling: Tooling, values: Floats) 
 def axis_values(kinematics: Kinematics, tooling: Tooling, path: Floats) -> tuple[Floats, Bools]:
     """Joint values for rows (x, y, z, i, j, k) with unit axes, and whether each row is reached."""
     world = np.hstack([tooling.frame.place(path[:, :3]), tooling.frame.turn(path[:, 3:])])
-    tracker = Tracker(kinematics, np.zeros(len(kinematics.motions), np.bool_))
+    tracker = Tracker(kinematics)
     turns, slides = _axes_between(kinematics, tooling)
     crossed = len(turns) == 2 and length(cross(turns[0][1], turns[1][1])) > EXACT
     if tracker.is_tree and crossed and len(slides) == 3:
         values = _five_axis(kinematics, tooling, world, turns, slides)
     else:
         values = _followed(tracker, tooling, world)
-    missed = (tool_in_workpiece(kinematics, tooling, values) - path) * np.repeat(
-        [1, kinematics.size], 3
-    )
-    return values, np.abs(missed).max(axis=1) < 10 * MISFIT
+    missed = tool_in_workpiece(kinematics, tooling, values) - path
+    return values, np.abs(missed * np.repeat([1, kinematics.size], 3)).max(axis=1) < 10 * MISFIT
 
 
 def _axes_between(
@@ -114,9 +111,8 @@ def _two_turns(first: Floats, second: Floats, tool: Floats, goals: Floats) -> Fl
 
 def _angle(axis: Floats, source: Floats, goal: Floats) -> Floats:
     source, goal = cross(axis, source), cross(axis, goal)
-    return np.asarray(
-        np.degrees(np.arctan2(cross(source, goal) @ axis, (source * goal).sum(axis=-1)))
-    )
+    sines, cosines = cross(source, goal) @ axis, (source * goal).sum(axis=-1)
+    return np.asarray(np.degrees(np.arctan2(sines, cosines)))
 
 
 def _one_branch(solutions: Floats, at_pole: Bools, limits: list[Limits]) -> Floats:
@@ -127,7 +123,7 @@ def _one_branch(solutions: Floats, at_pole: Bools, limits: list[Limits]) -> Floa
     """
     rows = np.flatnonzero(~at_pole)
     angles = np.column_stack([np.zeros(len(solutions)), solutions[:, 0, 1]])
-    angles[:, 0] = np.clip(0.0, *_bounds(limits[0]))
+    angles[:, 0] = np.clip(0.0, *ends_of(limits[0]))
     if not len(rows):
         return angles
     own = solutions[rows]
@@ -154,14 +150,8 @@ def _wrapped(degrees: Floats) -> Floats:
     return (degrees + 180) % 360 - 180
 
 
-def _bounds(limits: Limits) -> tuple[float, float]:
-    return -math.inf if limits[0] is None else limits[0], math.inf if limits[1] is None else limits[
-        1
-    ]
-
-
 def _excess(angles: Floats, limits: list[Limits]) -> float:
-    low, high = np.array([_bounds(own) for own in limits]).T
+    low, high = np.array([ends_of(own) for own in limits]).T
     return float(np.maximum(np.maximum(low - angles, angles - high), 0).max(axis=0).sum())
 
 
@@ -182,13 +172,12 @@ def _followed(tracker: Tracker, tooling: Tooling, world: Floats) -> Floats:
     kinematics, tip = tracker.kinematics, np.array([tooling.tip.point, tooling.tip.axis])
     link_of, arm = kinematics.mechanism.link_of, kinematics.size / 4
     bodies = link_of[tooling.tool], link_of[tooling.workpiece]
+    on_tool = np.array([tip[0], tip[0] + arm * tip[1]])
     reach = np.repeat([1.0, kinematics.size / 2], 3)
     goals, places = densified(np.vstack([tip.ravel(), world]), reach, kinematics.size)
     values, last = np.zeros((len(goals), len(tracker.driven))), np.zeros(len(tracker.driven))
     for number, (point, axis) in enumerate(goals.reshape(-1, 2, 3)):
         wanted = np.array([point, point + arm * axis / max(length(axis), 1e-9)])
-        found = tracker.settle(
-            last, Meeting(bodies, (np.array([tip[0], tip[0] + arm * tip[1]]), wanted))
-        )
+        found = tracker.settle(last, Meeting(bodies, (on_tool, wanted)))
         values[number] = last = last if found is None else found
     return values[places[1:]]

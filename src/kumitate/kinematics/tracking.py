@@ -42,8 +42,9 @@ def densified(rows: Floats, reach: Floats, size: float) -> tuple[Floats, Indices
 class Tracker:
     """Finds the values of the axes that are not `driven`, each time from the last."""
 
-    def __init__(self, kinematics: Kinematics, driven: Bools) -> None:
-        self.kinematics, self.driven = kinematics, driven
+    def __init__(self, kinematics: Kinematics, driven: Sequence[int] = ()) -> None:
+        self.kinematics = kinematics
+        self.driven = np.isin(np.arange(len(kinematics.motions)), driven)
         mechanism, assembly = kinematics.mechanism, kinematics.mechanism.assembly
         corners = np.vstack([np.zeros(3), np.eye(3) * kinematics.size / 4])
         self.loops = [
@@ -108,9 +109,8 @@ class Tracker:
             if np.abs(residuals).max(initial=0.0) < 1e-12 * size or damping > 1e2:
                 break
             scaled = rates[:, free] / reach
-            step = np.linalg.solve(
-                scaled.T @ scaled + damping * np.eye(len(reach)), -residuals @ scaled
-            )
+            square = scaled.T @ scaled + damping * np.eye(len(reach))
+            step = np.linalg.solve(square, -residuals @ scaled)
             trial = values.copy()
             trial[free] += step / max(1.0, np.abs(step).max(initial=0.0) / (0.1 * size)) / reach
             after = self._system(trial, goal)

@@ -81,6 +81,10 @@ class Equations:
             form, mate, owner, other, vectors, value, self.scale, self.rounding, self.slack
         )
 
+    def ends(self, row: int = 0) -> tuple[int, int]:
+        """The two parts that a row joins."""
+        return int(self.owner[row]), int(self.other[row])
+
     def of_mates(self, mates: Iterable[int]) -> Equations:
         return self[np.isin(self.mate, list(mates))]
 
@@ -97,6 +101,14 @@ class Equations:
         for row, pair in enumerate(zip(ends[0].tolist(), ends[1].tolist(), strict=True)):
             rows.setdefault(pair, []).append(row)
         return dict(sorted(rows.items()))
+
+    def rows_between(self, bodies: Indices) -> dict[int, dict[int, list[int]]]:
+        """For each body, the rows that join it to each of its neighbours."""
+        between: dict[int, dict[int, list[int]]] = {body: {} for body in bodies.tolist()}
+        for (one, other), rows in self.rows_by_pair(bodies).items():
+            if one != other:
+                between[one][other] = between[other][one] = rows
+        return between
 
     @cached_property
     def on_points(self) -> Bools:
@@ -204,13 +216,11 @@ class Reading:
         moments = cross(self.targets - on_points * centres, self.normals)
         return np.hstack([moments, on_points * self.normals]) * self.equations.weight[:, None]
 
-    def wrenches(self, gauge: Gauge | None = None) -> Floats:
+    def wrenches(self) -> Floats:
         """Rows (n, 6), of order one, that annul every twist which the equations allow."""
-        gauge = gauge or self.gauge
-        rows = self.derivatives(gauge.centre)
-        rows[:, :3] /= np.where(self.equations.on_points, gauge.scale, self.equations.scale)[
-            :, None
-        ]
+        rows = self.derivatives(self.gauge.centre)
+        lengths = np.where(self.equations.on_points, self.gauge.scale, self.equations.scale)
+        rows[:, :3] /= lengths[:, None]
         return rows
 
     def twists(self) -> Floats:

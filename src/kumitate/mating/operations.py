@@ -210,9 +210,8 @@ def _steps(mates: Sequence[Mate], reading: Reading) -> Iterator[_Step]:
                 aligned.add(step.mate.name)
                 yield replace(step, kind=_facing(step.mate, reading, row))
             else:
-                yield replace(
-                    step, value=np.degrees(np.arccos(value)) if kind == "at-angle" else value
-                )
+                size = np.degrees(np.arccos(value)) if kind == "at-angle" else value
+                yield replace(step, value=size)
         row += count
 
 

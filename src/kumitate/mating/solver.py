@@ -9,23 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kumitate.mating.diagnosis.conflicts import find_conflict
-from kumitate.mating.diagnosis.mobility import (
-    Mobility,
-    coupled_twists,
-    freedoms_by_body,
-    mobility_of,
-)
+from kumitate.mating.diagnosis.mobility import coupled_twists, freedoms_by_part, mobility_of
 from kumitate.mating.diagnosis.real_parts import collisions, scene_of, unreal_mates
 from kumitate.mating.diagnosis.redundancy import redundant_mates
 from kumitate.mating.equations import Equations, fixed_of, poses_of
-from kumitate.mating.motions import motions_of
 from kumitate.mating.operations import Contacts, Operations
 from kumitate.mating.poses.placement import Placement, place, scrambled
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.solution import Conflict, Method, PartFreedoms, Solution, Status
+from kumitate.model.solution import Conflict, Method, Solution, Status
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene
@@ -58,7 +52,7 @@ def solution_of(
         "solved",
         gap=found.reading.worst,
         freedoms=len(twists) + 6 * (mobility.floating + (not fixed.any())),
-        part_freedoms=_part_freedoms(assembly, mobility, twists),
+        part_freedoms=freedoms_by_part(assembly, mobility, twists),
     )
     if not holds:
         status, conflict = failure_of(assembly, found, start, method)
@@ -70,12 +64,11 @@ def solution_of(
     if solution.gap > LOOSE:
         message = f"The mates agree with each other only to {solution.gap:.2g} mm."
         notices.insert(0, Notice("rounding", message))
+    operations = Operations(posed, infer(scene) if scene and not assembly.mates else None)
     return replace(
         solution,
         redundant=tuple(assembly.mates[mate].name for mate in redundant),
-        operations=tuple(
-            Operations(posed, infer(scene) if scene and not assembly.mates else None).in_order()
-        ),
+        operations=tuple(operations.in_order()),
         notices=tuple(notices),
     )
 
@@ -101,22 +94,3 @@ def failure_of(
             return "no-closed-form" if method == "symbolic" else "unconverged", None
     conflict = find_conflict(assembly.mates, found, fixed)
     return "conflict" if conflict else "unconverged", conflict
-
-
-def _part_freedoms(
-    assembly: Assembly, mobility: Mobility, twists: Floats
-) -> dict[str, PartFreedoms]:
-    network, by_body = mobility.solved, {}
-    grounded = any(part.fixed for part in assembly.parts)
-    for body, count in freedoms_by_body(mobility, twists).items():
-        afloat = not grounded or network.root_of[body] != network.ground
-        by_body[body] = PartFreedoms(6 if afloat else count)
-        if count and body in network.parents:
-            number = network.parents[body]
-            edge = network.edges[number]
-            ends = edge.reading.equations.owner[0], edge.reading.equations.other[0]
-            base = assembly.parts[ends[int(mobility.bodies[ends[0]] == body)]].id
-            motions = motions_of(edge.twists, edge.reading.gauge)
-            looped = bool(network.loops[:, number].any())
-            by_body[body] = PartFreedoms(by_body[body].count, base, motions, looped)
-    return {p.id: by_body[b] for p, b in zip(assembly.parts, mobility.bodies.tolist(), strict=True)}

@@ -86,14 +86,13 @@ def tally(motions: Sequence[Motion]) -> str:
 def freedoms_text(freedoms: PartFreedoms, assembly: Assembly) -> str:
     if freedoms.base is None:
         return "free: no mates lead to a fixed part" if freedoms.count else "cannot move"
-    base = assembly.label(assembly.by_id[freedoms.base])
     tied = ", as far as a closed loop allows" if freedoms.looped else ""
-    return f"on {base}, {motions_text(freedoms.motions)}{tied}"
+    return f"on {assembly.labels[freedoms.base]}, {motions_text(freedoms.motions)}{tied}"
 
 
 def relation_text(relation: Relation, assembly: Assembly) -> str:
     own, base = (
-        f"{assembly.label(assembly.by_id[part])}.{feature.name or feature.kind}"
+        f"{assembly.labels[part]}.{feature.name or feature.kind}"
         for part, feature in zip(relation.parts, relation.features, strict=True)
     )
     size = number(abs(relation.value))
@@ -108,10 +107,8 @@ def relation_text(relation: Relation, assembly: Assembly) -> str:
 
 def operation_text(operation: Operation, assembly: Assembly) -> str:
     """A heading, and a numbered line for each relation."""
-    parts, onto = (
-        listed([assembly.label(assembly.by_id[part]) for part in group])
-        for group in (operation.parts, operation.onto)
-    )
+    groups = operation.parts, operation.onto
+    parts, onto = (listed([assembly.labels[part] for part in group]) for group in groups)
     lines = [f"{parts} onto {onto}" + " (inferred from contacts)" * operation.inferred]
     for step, relation in enumerate(operation.relations, 1):
         left = f"{counted(relation.turns, 'turn')} and {counted(relation.shifts, 'shift')} left"

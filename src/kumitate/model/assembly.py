@@ -133,11 +133,11 @@ class Assembly:
         return "/".join((self.name, *(part.path or (part.name,))))
 
     def label(self, part: Part) -> str:
-        """The instance path below the root, or the id if another part has the same path."""
-        return self._labels[part.id]
+        return self.labels[part.id]
 
     @cached_property
-    def _labels(self) -> dict[str, str]:
+    def labels(self) -> dict[str, str]:
+        """By id: the instance path below the root, or the id if another part has the same path."""
         paths = {part.id: "/".join(part.path or (part.name,)) for part in self.parts}
         uses = Counter(paths.values())
         return {name: path if uses[path] == 1 else name for name, path in paths.items()}
@@ -155,7 +155,7 @@ class Assembly:
         exact: dict[str, list[Part]] = {}
         loose: dict[str, list[Part]] = {}
         for part in self.parts:
-            names = set(self._names(part))
+            names = {part.id, part.name, self.path_of(part), "/".join(part.path), *part.path[-1:]}
             for index, own in ((exact, names), (loose, set(map(_folded, names)))):
                 for name in own:
                     index.setdefault(name, []).append(part)
@@ -168,9 +168,8 @@ class Assembly:
             return found[0]
         if found:
             ids = ", ".join(part.id for part in found[:12]) + (", ..." if len(found) > 12 else "")
-            raise InputError.at(
-                self.source, f'"{text}" means {len(found)} parts; use one of: {ids}'
-            )
+            cause = f'"{text}" means {len(found)} parts; use one of: {ids}'
+            raise InputError.at(self.source, cause)
         raise InputError.at(self.source, self.not_found(text))
 
     def not_found(self, text: str) -> str:
@@ -181,6 +180,3 @@ class Assembly:
         words += difflib.get_close_matches(text.casefold(), ids_by_word, n=5, cutoff=0.4)
         near = list(dict.fromkeys(ids_by_word[word] for word in words)) or list(self.by_id)
         return f'no part is called "{text}"; nearest: {", ".join(near[:8])}'
-
-    def _names(self, part: Part) -> tuple[str, ...]:
-        return part.id, part.name, self.path_of(part), "/".join(part.path), *part.path[-1:]

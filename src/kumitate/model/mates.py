@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -23,6 +24,12 @@ Limits: TypeAlias = tuple[float | None, float | None]
 JOINT_MATES = ("revolute", "prismatic", "cylindrical", "planar", "spherical", "screw")
 COUPLING_MATES = ("gear", "rack")
 UNLIMITED: Limits = (None, None)
+
+
+def ends_of(limits: Limits, farthest: float = math.inf) -> tuple[float, float]:
+    """An end that has no limit lies `farthest` from zero."""
+    low, high = limits
+    return -farthest if low is None else low, farthest if high is None else high
 
 
 @dataclass(frozen=True)

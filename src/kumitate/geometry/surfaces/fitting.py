@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kumitate.geometry.surfaces.groups import Groups, Index, dot, frames_about, units
+from kumitate.geometry.surfaces.groups import Groups, dot, frames_about, units
 from kumitate.model.arrays import Bools, Floats
 from kumitate.model.shape import Mesh
 
@@ -59,9 +59,8 @@ def _axes_from_normals(mesh: Mesh, groups: Groups, kind: int) -> tuple[Floats, B
         normals = normals - mean[groups.of]
     weighted = normals * np.sqrt(shares)[:, None]
     spread, vectors = np.linalg.eigh(groups.products([weighted[:, [k]] for k in range(3)]))
-    sizes = np.diff(groups.starts, append=len(groups.rows))
     flat = spread[:, 0] < np.minimum(0.02 * spread[:, 1], 2e-3)
-    return vectors[:, :, 0], flat & (spread[:, 1] > 1e-4) & (sizes >= 6)
+    return vectors[:, :, 0], flat & (spread[:, 1] > 1e-4) & (groups.sizes >= 6)
 
 
 def _fit_vertices(
@@ -115,5 +114,4 @@ def _is_round(groups: Groups, corners: Floats, axes: Floats, kind: int) -> Bools
 
 
 def _mean(groups: Groups, values: Floats) -> Floats:
-    counts: Index = np.diff(groups.starts, append=len(groups.rows))
-    return np.asarray(groups.sum(values.mean(axis=1)) / counts)
+    return np.asarray(groups.sum(values.mean(axis=1)) / groups.sizes)

@@ -20,6 +20,7 @@ class Groups:
         self.starts: Index = np.flatnonzero(first)
         self.of: Index = np.cumsum(first) - 1
         self.labels: Index = labels[order][self.starts]
+        self.sizes: Index = np.diff(self.starts, append=len(rows))
 
     def __len__(self) -> int:
         return len(self.starts)

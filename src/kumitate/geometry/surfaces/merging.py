@@ -94,10 +94,8 @@ def _planes(mesh: Mesh, patches: Patches) -> list[Surface]:
     centres = sum(mesh.vertices[mesh.triangles[groups.rows, k]] for k in range(3)) / 3
     points = groups.sum(centres * weights[:, None]) / areas[:, None]
     rows = np.split(groups.rows, groups.starts[1:])
-    return [
-        Surface("plane", *row)
-        for row in zip(points, axes[leaders], areas.tolist(), rows, strict=True)
-    ]
+    columns = points, axes[leaders], areas.tolist(), rows
+    return [Surface("plane", *row) for row in zip(*columns, strict=True)]
 
 
 class _Around:
@@ -111,7 +109,7 @@ class _Around:
         radii = np.hypot(self.u, self.v)
         self.low, self.high = groups.min(heights.min(axis=1)), groups.max(heights.max(axis=1))
         self.widest = groups.max(radii.max(axis=1))
-        counts = 3.0 * np.diff(groups.starts, append=len(groups.rows))
+        counts = 3.0 * groups.sizes
         self.radius = groups.sum(radii.sum(axis=1)) / counts
         self.height = groups.sum(heights.sum(axis=1)) / counts
         heights = heights - self.height[groups.of, None]

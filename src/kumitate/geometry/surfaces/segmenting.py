@@ -41,6 +41,7 @@ class _Hinges:
         angles = np.arccos(np.clip(dot(mesh.normals[first], mesh.normals[second]), -1, 1))
         flat = angles < _FLAT
         self.facets = connected(len(mesh.triangles), first[flat], second[flat])
+        self.areas = np.bincount(self.facets, mesh.areas, len(self.facets))
         first, second = self.facets[first], self.facets[second]
         smooth = np.flatnonzero((first != second) & (angles < _SMOOTH))
         pairs = np.minimum(first, second) * len(self.facets) + np.maximum(first, second)
@@ -50,9 +51,7 @@ class _Hinges:
     def regions(self, free: Bools, limit: float) -> Groups:
         """The free triangles, grouped by what hinges gentler than `limit` join."""
         joined = (self.angles < limit) & free[self.first] & free[self.second]
-        return self._grouped(
-            connected(len(free), self.first[joined], self.second[joined]), free.copy()
-        )
+        return self._grouped(connected(len(free), self.first[joined], self.second[joined]), free)
 
     def strips(self, mesh: Mesh, free: Bools) -> Groups:
         """Runs of facets between parallel hinges of like angle: cylinders blended into others."""
@@ -70,16 +69,14 @@ class _Hinges:
         labels = np.full(len(free), -1)
         labels[facet[:-1][linked]] = runs
         # A facet with its like on all four sides is curved both ways, as on a torus.
-        areas = np.bincount(self.facets, mesh.areas, len(free))
-        first, second = areas[self.first], areas[self.second]
+        first, second = self.areas[self.first], self.areas[self.second]
         like = np.tile((first < 2 * second) & (second < 2 * first), 2)
         labels[np.bincount(np.append(self.first, self.second), like, len(free)) >= 4] = -1
         return self._grouped(labels, free & (labels[self.facets] >= 0))
 
-    def planes(self, mesh: Mesh, free: Bools) -> Groups:
+    def planes(self, free: Bools) -> Groups:
         """Facets that are faces in their own right, and not the pieces of a curved one."""
-        areas = np.bincount(self.facets, mesh.areas, len(free))
-        beside = np.zeros(len(free))
+        areas, beside = self.areas, np.zeros(len(free))
         np.maximum.at(beside, self.first, areas[self.second])
         np.maximum.at(beside, self.second, areas[self.first])
         several = np.bincount(self.facets, minlength=len(free)) > 1
@@ -100,7 +97,7 @@ def _from_mesh(mesh: Mesh) -> list[Patches]:
     for limit in (_SMOOTH, _GENTLE):
         found += fit(mesh, hinges.regions(unclaimed(mesh, found), limit), (CYLINDER, CONE))
     found += fit(mesh, hinges.strips(mesh, unclaimed(mesh, found)), (CYLINDER,))
-    return found + fit(mesh, hinges.planes(mesh, unclaimed(mesh, found)), (PLANE,))
+    return found + fit(mesh, hinges.planes(unclaimed(mesh, found)), (PLANE,))
 
 
 def _adjacent(mesh: Mesh) -> tuple[Index, Index]:

@@ -14,7 +14,8 @@ from kumitate.mating.conditions import Form
 from kumitate.mating.equations import numbering, poses_of
 from kumitate.model.arrays import Floats, frame_about
 from kumitate.model.assembly import Assembly
-from kumitate.model.mechanism import Axis, Mechanism, Simulation
+from kumitate.model.mates import ends_of
+from kumitate.model.mechanism import Mechanism, Simulation, Tooling
 from kumitate.model.shape import Mesh, Shape
 
 MOST_FRAMES = 20_000
@@ -28,16 +29,11 @@ def simulation_page(simulation: Simulation) -> str:
     parts = numbering(mechanism.assembly)
     data = {
         **_linkage(kinematics),
-        "axes": [
-            _axis(axis, values, kinematics.size, reach)
-            for axis, values, reach in zip(
-                mechanism.axes, simulation.frames.T, kinematics.reach, strict=True
-            )
-        ],
+        "axes": [_axis(kinematics, n, values) for n, values in enumerate(simulation.frames.T)],
         "mobility": mechanism.mobility,
         "frames": simulation.frames[shown].round(5).tolist(),
         "rows": (np.searchsorted(simulation.rows, shown) + 1).tolist(),
-        "tool": _tool(simulation),
+        "tool": simulation.tooling and _tool(simulation.tooling, parts),
         "incidents": [
             {
                 "message": own.message,
@@ -75,7 +71,7 @@ def _sticks(hub: Floats, ends: Floats, width: float) -> Mesh:
 
 def _linkage(kinematics: Kinematics) -> dict[str, Any]:
     """Enough for the page to close the loops itself while a slider moves."""
-    tracker = Tracker(kinematics, np.zeros(len(kinematics.motions), np.bool_))
+    tracker = Tracker(kinematics)
     equations = tracker.equations
     conditions = zip(
         kinematics.link_of[[equations.owner, equations.other]].T.tolist(),
@@ -108,16 +104,11 @@ def _linkage(kinematics: Kinematics) -> dict[str, Any]:
     }
 
 
-def _axis(axis: Axis, values: Floats, size: float, reach: float) -> dict[str, Any]:
+def _axis(kinematics: Kinematics, number: int, values: Floats) -> dict[str, Any]:
     """A slider runs between the limits, and farther if the motion goes past them."""
+    axis, size = kinematics.mechanism.axes[number], kinematics.size
     usual = 180.0 if axis.motion.kind == "turn" else float(f"{size / 2:.1g}")
-    low, high = axis.limits
-    ends = [
-        -usual if low is None else low,
-        usual if high is None else high,
-        values.min(),
-        values.max(),
-    ]
+    ends = [*ends_of(axis.limits, usual), values.min(), values.max()]
     return {
         "name": axis.name,
         "turns": axis.motion.kind == "turn",
@@ -126,14 +117,11 @@ def _axis(axis: Axis, values: Floats, size: float, reach: float) -> dict[str, An
         "lead": axis.motion.lead,
         "limits": axis.limits,
         "range": [float(min(ends)), float(max(ends))],
-        "reach": float(reach),
+        "reach": float(kinematics.reach[number]),
     }
 
 
-def _tool(simulation: Simulation) -> dict[str, Any] | None:
-    if (tooling := simulation.tooling) is None:
-        return None
-    parts = numbering(simulation.mechanism.assembly)
+def _tool(tooling: Tooling, parts: dict[str, int]) -> dict[str, Any]:
     return {
         "part": parts[tooling.tool],
         "workpiece": parts[tooling.workpiece],

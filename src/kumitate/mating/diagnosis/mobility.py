@@ -16,6 +16,7 @@ import numpy as np
 
 from kumitate.mating.conditions import Form
 from kumitate.mating.equations import Equations, Indices, numbering
+from kumitate.mating.motions import motions_of
 from kumitate.mating.network import Clusters, Edge, Network, edges_of
 from kumitate.mating.poses.numeric import HELD, body_centres, least_squares, moved
 from kumitate.mating.screws import (
@@ -29,7 +30,8 @@ from kumitate.mating.screws import (
 )
 from kumitate.model.arrays import Bools, Floats
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import COUPLING_MATES, Mate
+from kumitate.model.mates import COUPLING_MATES, Feature, Mate
+from kumitate.model.solution import PartFreedoms
 
 STRIDE = 0.02  # radians, or lengths of the equations' scale
 
@@ -85,15 +87,12 @@ def mobility_of(
     bodies = clusters.labels
     solved = Network(edges, bodies.tolist(), int(bodies[np.argmax(fixed)]), reading.gauge)
     here = _Probe(equations, poses, bodies, solved)
-    if not (
-        prove and len(here.twists) and (len(solved.loops) or any(map(_may_be_singular, edges)))
-    ):
+    if not (prove and here.doubtful):
         return Mobility(bodies, poses, solved, here.twists, solved)
     wanted = _weights(len(here.twists))
     reached, made = here.move(wanted, STRIDE)
-    network = Network(
-        edges_of(equations.at(reached), bodies), bodies.tolist(), solved.ground, solved.gauge
-    )
+    edges = edges_of(equations.at(reached), bodies)
+    network = Network(edges, bodies.tolist(), solved.ground, solved.gauge)
     there = _Probe(equations, reached, bodies, network)
     twists = there.twists
     if len(twists) and length(made - wanted) > 0.01:
@@ -127,7 +126,9 @@ class _Probe:
         self._moving = np.where(np.isin(bodies, list(network.parents)), self._numbers, HELD)
         self._centres = body_centres(self._equations.at(poses), self._numbers)
         self.twists = network.motions()
-        if len(self.twists) and (len(network.loops) or any(map(_may_be_singular, network.edges))):
+        singular = len(network.loops) or any(map(_may_be_singular, network.edges))
+        self.doubtful = bool(len(self.twists) and singular)
+        if self.doubtful:
             # Orthonormal as least squares measures steps, so that its corrections are across them.
             upper = np.linalg.qr(self._steps().reshape(len(self.twists), -1).T)[1]
             self.twists = np.einsum("mk,mbi->kbi", np.linalg.inv(upper), self.twists)
@@ -162,7 +163,6 @@ class Drive:
     part: int
     carrier: int
     slides: bool
-    axis: Floats
     wrench: Floats
 
 
@@ -171,30 +171,27 @@ def drives_of(mate: Mate, index: dict[str, int], mobility: Mobility) -> Iterator
     network = mobility.network
     for side, (name, feature) in enumerate(zip(mate.parts, mate.features, strict=True)):
         part, slides = index[name], mate.kind == "rack" and side == 0
-        body, axis = int(mobility.bodies[part]), mobility.poses[part, :3, :3] @ feature.axis
-        arm = (mobility.poses[part] @ (*feature.point, 1.0))[:3] - network.gauge.centre
-        twist = (
-            np.r_[0, 0, 0, axis] if slides else np.r_[axis, cross(arm, axis) / network.gauge.scale]
-        )
+        body, (turn, travel) = int(mobility.bodies[part]), _meters(mobility, part, feature)
+        # The twist of a turn is the wrench of a slide with its halves swapped, and vice versa.
+        twist = np.roll(turn if slides else travel / network.gauge.scale, 3)
         for number in sorted(network.touching[body], key=lambda n: n != network.parents.get(body)):
             edge = network.edges[number]
             allowed = network.shared(edge.twists, edge)
             if length(twist - twist @ allowed.T @ allowed) < 1e-3 * length(twist):
-                wrench = (
-                    _slide_gauge(axis, arm, network.gauge.scale) if slides else np.r_[axis, 0, 0, 0]
-                )
-                yield Drive(part, edge.other(body), slides, axis, wrench)
+                yield Drive(part, edge.other(body), slides, travel if slides else turn)
                 break
 
 
-def _slide_gauge(axis: Floats, arm: Floats, scale: float) -> Floats:
-    """The wrench that reads millimetres of travel along the axis at the end of the arm."""
-    return np.concatenate([cross(arm, axis), axis * scale])
+def _meters(mobility: Mobility, part: int, feature: Feature) -> tuple[Floats, Floats]:
+    """The wrenches that read radians about a feature's axis, and millimetres along it."""
+    pose, gauge = mobility.poses[part], mobility.network.gauge
+    axis, arm = pose[:3, :3] @ feature.axis, (pose @ (*feature.point, 1.0))[:3] - gauge.centre
+    return np.r_[axis, 0, 0, 0], np.r_[cross(arm, axis), axis * gauge.scale]
 
 
 def coupled_twists(assembly: Assembly, mobility: Mobility) -> Floats:
     """The motions that screws, gears and racks leave."""
-    index, gauge, rows = numbering(assembly), mobility.network.gauge, []
+    index, rows = numbering(assembly), []
 
     def rate(part: int, carrier: int, wrench: Floats) -> Floats:
         return (mobility.twists_of(part) - mobility.twists_of(carrier)) @ wrench
@@ -202,10 +199,8 @@ def coupled_twists(assembly: Assembly, mobility: Mobility) -> Floats:
     for mate in assembly.mates:
         if mate.kind == "screw":
             first, second = (index[name] for name in mate.parts)
-            axis = mobility.poses[first, :3, :3] @ mate.features[0].axis
-            arm = (mobility.poses[first] @ (*mate.features[0].point, 1.0))[:3] - gauge.centre
-            advance = np.r_[axis, 0, 0, 0] * (mate.value or 0.0) / math.tau
-            rows.append(rate(second, first, _slide_gauge(axis, arm, gauge.scale) - advance))
+            turn, travel = _meters(mobility, first, mate.features[0])
+            rows.append(rate(second, first, travel - turn * (mate.value or 0.0) / math.tau))
         elif mate.kind in COUPLING_MATES:
             rates = [rate(d.part, d.carrier, d.wrench) for d in drives_of(mate, index, mobility)]
             if len(rates) == 2:
@@ -218,6 +213,22 @@ def coupled_twists(assembly: Assembly, mobility: Mobility) -> Floats:
     return np.asarray(np.einsum("km,mbi->kbi", split_space(table)[1], mobility.twists))
 
 
-def freedoms_by_body(mobility: Mobility, twists: Floats) -> dict[int, int]:
+def freedoms_by_part(
+    assembly: Assembly, mobility: Mobility, twists: Floats
+) -> dict[str, PartFreedoms]:
+    network, by_body = mobility.solved, {}
     noise = max(PARALLEL, mobility.network.noise)
-    return {body: rank_of(twists[:, n], noise) for n, body in enumerate(mobility.network.touching)}
+    grounded = any(part.fixed for part in assembly.parts)
+    for place, body in enumerate(mobility.network.touching):
+        count = rank_of(twists[:, place], noise)
+        afloat = not grounded or network.root_of[body] != network.ground
+        by_body[body] = PartFreedoms(6 if afloat else count)
+        if count and body in network.parents:
+            number = network.parents[body]
+            edge = network.edges[number]
+            ends = edge.reading.equations.ends()
+            base = assembly.parts[ends[int(mobility.bodies[ends[0]] == body)]].id
+            motions = motions_of(edge.twists, edge.reading.gauge)
+            looped = bool(network.loops[:, number].any())
+            by_body[body] = PartFreedoms(by_body[body].count, base, motions, looped)
+    return {p.id: by_body[b] for p, b in zip(assembly.parts, mobility.bodies.tolist(), strict=True)}

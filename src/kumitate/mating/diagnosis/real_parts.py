@@ -48,10 +48,9 @@ def scene_of(assembly: Assembly) -> Scene | None:
 
 
 def collisions(scene: Scene) -> Iterator[Notice]:
-    assembly = scene.assembly
-    unit = "" if assembly.unitless else " mm"
+    unit = "" if scene.assembly.unitless else " mm"
     for overlap in sorted(scene.overlaps, key=lambda overlap: -overlap.depth):
-        one, other = (assembly.label(assembly.by_id[name]) for name in overlap.parts)
+        one, other = (scene.assembly.labels[name] for name in overlap.parts)
         message = f"{one} and {other} collide, {overlap.depth:.3g}{unit} deep."
         yield Notice("collision", message, overlap.parts)
 
@@ -70,10 +69,8 @@ def _misfits(mate: Mate, parts: tuple[Part, Part]) -> Iterator[tuple[str, str]]:
     if hole.radius and shaft.radius:
         excess = shaft.radius - hole.radius
         if (abs(excess) if mate.kind == "fits" else excess) > SLACK:
-            yield (
-                "radius",
-                f"the shaft's radius is {shaft.radius:g} mm and the hole's {hole.radius:g}",
-            )
+            radii = f"the shaft's radius is {shaft.radius:g} mm and the hole's {hole.radius:g}"
+            yield "radius", radii
     if mate.kind != "fits":
         return
     depth = depth_in_hole(mate, parts)

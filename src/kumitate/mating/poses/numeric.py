@@ -98,9 +98,8 @@ def jacobian(reading: Reading, bodies: Indices, centres: Floats) -> tuple[Floats
     """Values, rows and columns. A body's unknowns are its turn times `scale`, and its shift."""
     equations = reading.equations
     ends = bodies[np.array([equations.other, equations.owner])]
-    values = np.array(
-        [reading.derivatives(centres[ends[0]]), -reading.derivatives(centres[ends[1]])]
-    )
+    on_other, on_owner = (reading.derivatives(centres[end]) for end in ends)
+    values = np.array([on_other, -on_owner])
     values[..., :3] /= equations.scale
     live = (ends != HELD) & (ends[0] != ends[1])
     rows = np.nonzero(live)[1].repeat(6)

@@ -14,7 +14,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from kumitate.mating.equations import Equations, Indices, Reading
+from kumitate.mating.equations import Equations, Indices
 from kumitate.mating.poses.numeric import (
     HELD,
     LEAST_DAMPING,
@@ -41,15 +41,12 @@ STAY_NEAR = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class Placement(Fit):
     """`final` says that no other start could do better; `cut_short`, that choices went untried.
 
     `unseated` says that least squares could not seat two bodies on each other even by themselves.
     """
 
-    poses: Floats
-    reading: Reading
-    settled: bool = True
     final: bool = False
     cut_short: bool = False
     unseated: bool = False
@@ -160,12 +157,8 @@ class _Attempt:
         self.members: dict[int, list[int]] = {}
         for part, cluster in enumerate(self.cluster.tolist()):
             self.members.setdefault(cluster, []).append(part)
-        self.rows: dict[int, dict[int, list[int]]] = {cluster: {} for cluster in self.members}
-        for (first, second), rows in equations.rows_by_pair(self.cluster).items():
-            if first != second:
-                self.rows[first][second] = self.rows[second][first] = rows
-        self.guessed = False
-        self.contradicted = self.unseated = False
+        self.rows = equations.rows_between(self.cluster)
+        self.guessed = self.contradicted = self.unseated = False
 
     def run(self) -> Placement:
         self._merge_rigid_clusters()

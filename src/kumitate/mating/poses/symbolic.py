@@ -148,9 +148,8 @@ class ClosedForm:
     def _translated(self, rotation: Floats, turn_is_free: bool) -> Seat | None:
         world = self._turned(rotation)
         rows = (self._signs * world[:, 0])[self._linear]
-        shift = least_solution(
-            rows, -self._equations.read(world).residuals[self._linear], self._noise
-        )
+        gaps = self._equations.read(world).residuals[self._linear]
+        shift = least_solution(rows, -gaps, self._noise)
         slides = split_space(rows, self._noise)[1]
         for row in self._rows(Form.RADIAL)[:1]:
             shift = shift + self._to_distance(world[row], row, shift, slides)
