@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from kumitate.api.loading import load
 from kumitate.api.planning import Planner, placed, planning_of
-from kumitate.model.arrays import Vector
+from kumitate.geometry.scene import Scene
+from kumitate.model.arrays import Vector, heading
 from kumitate.model.errors import InputError
-
-if TYPE_CHECKING:
-    from kumitate.planning.equations.explanation import Explanation
+from kumitate.planning.equations.explanation import Explanation, reason_for
 
 
 def explain(
@@ -35,9 +33,6 @@ def explain(
     Raises:
         InputError: Naming the file, part or direction, and the cause.
     """
-    from kumitate.geometry.scene import Scene
-    from kumitate.planning.equations.explanation import Explanation, reason_for
-
     way = None if direction is None else _heading(direction)
     assembly = placed(load(source, tolerance=tolerance))
     if way and way[2] and assembly.planar:
@@ -52,8 +47,6 @@ def explain(
 
 
 def _heading(direction: Sequence[float]) -> Vector:
-    from kumitate.model.arrays import heading
-
     length = math.hypot(*direction)
     if len(direction) not in (2, 3) or not 0 < length < math.inf:
         given = ",".join(f"{value:g}" for value in direction)

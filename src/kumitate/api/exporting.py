@@ -61,9 +61,8 @@ def export(
         elif isinstance(result, Mechanism):
             written, lost = _mechanism(result, target, ap214, density)
         else:
-            written, lost = _posed(
-                result if isinstance(result, Assembly) else result.assembly, target
-            )
+            assembly = result if isinstance(result, Assembly) else result.assembly
+            written, lost = _posed(assembly, target)
         files |= written
         notices += lost
     write_files(files, inputs)

@@ -11,7 +11,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kumitate.api.solving import loaded, posed
+from kumitate.api.loading import load
+from kumitate.api.solving import posed
+from kumitate.kinematics.structure import mechanism_of
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
@@ -28,18 +30,14 @@ def mechanism(source: Assembly | str | PathLike[str], *, release: Sequence[str] 
     Raises:
         NoSolutionError: If the mates conflict.
     """
-    from kumitate.kinematics.structure import mechanism_of
-
-    assembly = loaded(source)
+    assembly = load(source)
     assembly = posed(assembly, tolerance=0.0) if assembly.mates else _with_proposed_pairs(assembly)
     for pattern in release:
-        kept = tuple(
-            m for m in assembly.mates if m.name != pattern and not fnmatchcase(m.name, pattern)
-        )
+        kept = [m for m in assembly.mates if m.name != pattern and not fnmatchcase(m.name, pattern)]
         if len(kept) == len(assembly.mates):
             names = ", ".join(mate.name for mate in kept[:20]) + ", ..." * (len(kept) > 20)
             raise InputError.at(assembly.source, f'no mate matches "{pattern}"; there are: {names}')
-        assembly = replace(assembly, mates=kept)
+        assembly = replace(assembly, mates=tuple(kept))
     return mechanism_of(assembly)
 
 

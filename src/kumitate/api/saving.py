@@ -82,9 +82,7 @@ def plan_files(
         **net_files(plan, net),
         **service_files(plan, services, bill_of_materials(plan.product), table),
     }
-    if plan.assembly.planar and all(
-        part.shape and part.shape.outline for part in plan.assembly.parts
-    ):
+    if plan.assembly.planar and all(p.shape and p.shape.outline for p in plan.assembly.parts):
         from kumitate.formats.drawing.sheet import sheet_svg
 
         contents["steps.svg"] = sheet_svg(plan)

@@ -5,6 +5,11 @@ from __future__ import annotations
 from os import PathLike
 from typing import get_args
 
+from kumitate.api.loading import load
+from kumitate.mating.equations import Equations, fixed_of, poses_of
+from kumitate.mating.poses.placement import place
+from kumitate.mating.solver import failure_of, solution_of, unmet_mates, with_poses
+from kumitate.mating.wording import failure_text
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.solution import Method, Solution
@@ -28,31 +33,15 @@ def solve(
 
     A conflict is an answer and not an error: see the solution's `status`.
     """
-    from kumitate.mating.solver import solution_of
     from kumitate.recognition.mates import ContactMates
 
     if method not in get_args(Method):
         raise InputError(f'there is no method "{method}"; use {", ".join(get_args(Method))}')
-    return solution_of(loaded(source), method, scramble, solids, ContactMates)
-
-
-def loaded(source: Assembly | str | PathLike[str]) -> Assembly:
-    if isinstance(source, Assembly):
-        return source
-    from kumitate.api.loading import load
-
-    return load(source)
+    return solution_of(load(source), method, scramble, solids, ContactMates)
 
 
 def posed(assembly: Assembly, tolerance: float = STORED) -> Assembly:
     """The assembly at its solved poses; itself if its mates already hold to the tolerance."""
-    if not assembly.mates:
-        return assembly
-    from kumitate.mating.equations import Equations, fixed_of, poses_of
-    from kumitate.mating.poses.placement import place
-    from kumitate.mating.solver import failure_of, unmet_mates, with_poses
-    from kumitate.mating.wording import failure_text
-
     equations, start = Equations.of(assembly), poses_of(assembly)
     if equations.at(start).worst <= tolerance:
         return assembly

@@ -23,13 +23,11 @@ def run(
     ],
     scheduler: Annotated[
         str | None,
-        typer.Option(
-            "--scheduler", metavar="ADDRESS", help="Use this Dask cluster, not processes here."
-        ),
+        typer.Option(metavar="ADDRESS", help="Use this Dask cluster, not processes here."),
     ] = None,
     workers: Annotated[
         int | None,
-        typer.Option("--workers", metavar="N", min=1, help="Processes here. Default: one a core."),
+        typer.Option(metavar="N", min=1, help="Processes here. Default: one a core."),
     ] = None,
     timeout: Annotated[
         float, typer.Option("--timeout", metavar="SECONDS", help="Give up on a file after this.")
@@ -45,9 +43,8 @@ def run(
     for name, seconds in (("--timeout", timeout), ("--time-limit", time_limit)):
         if seconds is not None and not 0 < seconds < math.inf:
             raise InputError(f"{name} must be above zero, not {seconds}")
-    given = {"time-limit": time_limit} | {
-        name: getattr(reading, name) for name in ("tolerance", "unit", "encoding")
-    }
+    given = {name: getattr(reading, name) for name in ("tolerance", "unit", "encoding")}
+    given = {"time-limit": time_limit, **given}
     passed = [f"--{name}={value}" for name, value in given.items() if value is not None]
     if reading.split_solids is not None:
         passed.append("--split-solids" if reading.split_solids else "--keep-solids")

@@ -39,8 +39,7 @@ def run(
         time_limit=time_limit,
         encoding=reading.encoding,
     )
-    print(
-        rows_text(verdict_data(verdict)).rstrip() if as_json else verdict_text(verdict, assembling)
-    )
+    text = rows_text(verdict_data(verdict)) if as_json else verdict_text(verdict, assembling)
+    print(text.rstrip())
     if not verdict.feasible:
         raise typer.Exit(1)

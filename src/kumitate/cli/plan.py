@@ -106,10 +106,8 @@ def run(
     if as_json:
         print(outcome.files["plan.json"], end="")
     else:
-        wrote = (
-            f"Wrote {folder / 'guide.html'}, with plan.json, parts.glb and the reports beside it."
-        )
-        print(plain(f"{outcome.report}\n{wrote}"))
+        guide, others = folder / "guide.html", "plan.json, parts.glb and the reports"
+        print(plain(f"{outcome.report}\nWrote {guide}, with {others} beside it."))
     if show:
         import webbrowser
 
@@ -120,8 +118,9 @@ def run(
 
 def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
     from kumitate.api.guiding import manual_of
+    from kumitate.mating.wording import counted
 
-    parts = _count(len(plan.assembly.parts), "part")
+    parts = counted(len(plan.assembly.parts), "part")
     yield f"{plan.assembly.name}: {parts}, tolerance {plan.tolerance:g} mm\n"
     manual = manual_of(plan, language)
     said = list(manual.instructions(assembling))
@@ -135,19 +134,16 @@ def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
         yield ""
     for group in plan.locked:
         yield f"Locked: {', '.join(group.parts)}. {group.reason}"
-        stops = [
-            f"{part} by {', '.join(others)}" for part, others in group.blockers.items() if others
-        ]
+        stops = [f"{part} by {', '.join(by)}" for part, by in group.blockers.items() if by]
         yield from (f"  blocked: {stop}" for stop in stops[:MOST_WARNINGS])
     overlaps = [warning.text for warning in manual.warnings if warning.point]
     yield from (f"Overlap: {warning}" for warning in overlaps[:MOST_WARNINGS])
     if len(overlaps) > MOST_WARNINGS:
         yield f"... and {len(overlaps) - MOST_WARNINGS} more overlaps, listed in plan.json."
-    yield _summary(plan)
+    yield _summary(plan, f"{counted(len(plan.steps), 'step')}, cost {plan.cost:g}")
 
 
-def _summary(plan: "Plan") -> str:
-    words = f"{_count(len(plan.steps), 'step')}, cost {plan.cost:g}"
+def _summary(plan: "Plan", words: str) -> str:
     if plan.unreached:
         return f"{words}; the rest of the way is locked."
     if plan.targets:
@@ -155,10 +151,5 @@ def _summary(plan: "Plan") -> str:
         return f"{words}: {proof} cheapest among the motions considered."
     kinds = {"linear": plan.linear, "monotone": plan.monotone, "coherent": plan.coherent}
     labels = ", ".join(kind if holds else f"non-{kind}" for kind, holds in kinds.items())
-    return (
-        f"{words} ({labels}); each was checked against the geometry." if plan.steps else "No steps."
-    )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    checked = f"{words} ({labels}); each was checked against the geometry."
+    return checked if plan.steps else "No steps."

@@ -1,9 +1,8 @@
 """`kumitate simulate`: move a mechanism by joint values or along a tool path."""
 
 import json
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -13,11 +12,6 @@ from kumitate.cli.mechanism import Release
 from kumitate.cli.terminal import plain, warn
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import NoSolutionError
-
-if TYPE_CHECKING:
-    from kumitate.model.mechanism import Simulation
-
-MOST_INCIDENTS = 20
 
 
 @options.reads(*options.FOR_MATES)
@@ -48,6 +42,7 @@ def run(
 ) -> None:
     """Move a mechanism, check its limits and collisions, and write a page that shows it."""
     from kumitate.formats.results.mechanism_json import simulation_data
+    from kumitate.guide.text.mechanics import simulation_lines
 
     assembly = options.load(source, reading)
     model = kumitate.mechanism(assembly, release=release or ())
@@ -66,29 +61,8 @@ def run(
         print(json.dumps(simulation_data(simulation), ensure_ascii=False))
     else:
         checked = collisions and sum(part.shape is not None for part in assembly.parts) > 1
-        lines = *_report(simulation, checked), "", *(f"Wrote {path}" for path in written)
+        lines = *simulation_lines(simulation, checked), "", *(f"Wrote {path}" for path in written)
         print(plain("\n".join(lines)))
     if missed := [own for own in simulation.incidents if own.kind == "unreachable"]:
-        raise NoSolutionError(
-            f"{joints or toolpath}: the mechanism cannot reach row {missed[0].first}"
-        )
-
-
-def _report(simulation: "Simulation", checked: bool) -> Iterator[str]:
-    from kumitate.mating.wording import counted
-
-    model, incidents = simulation.mechanism, simulation.incidents
-    if simulation.files:
-        yield f"{model.assembly.name}: {counted(len(simulation.rows), 'row')}."
-    else:
-        yield f"{model.assembly.name}: at its solved pose. --joints or --toolpath moves it."
-    width = max((len(axis.name) for axis in model.axes), default=0)
-    for axis, values in zip(model.axes, simulation.values.values(), strict=True):
-        unit = "mm" if axis.motion.kind == "slide" else "degrees"
-        low, high = (round(end, 3) + 0.0 for end in (values.min(), values.max()))
-        yield from [f"  {axis.name:{width}} {low:10.3f} to {high:10.3f} {unit}"] * bool(low or high)
-    yield from (incident.message for incident in incidents[:MOST_INCIDENTS])
-    if len(incidents) > MOST_INCIDENTS:
-        yield f"simulation.json lists {len(incidents) - MOST_INCIDENTS} more."
-    if not incidents:
-        yield "No axis passes a limit" + (", and no links collide." if checked else ".")
+        table = joints or toolpath
+        raise NoSolutionError(f"{table}: the mechanism cannot reach row {missed[0].first}")

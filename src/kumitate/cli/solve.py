@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -17,7 +17,6 @@ from kumitate.model.errors import NoSolutionError
 
 if TYPE_CHECKING:
     from kumitate.model.assembly import Assembly
-    from kumitate.model.solution import Solution
 
 MOST_ENTRIES = 25
 
@@ -59,6 +58,7 @@ def run(
 ) -> None:
     """Find where the parts sit, given how they meet, and what the mates leave free."""
     from kumitate.formats.results.solution_json import solution_data
+    from kumitate.guide.text.mechanics import solution_lines
     from kumitate.mating.wording import failure_text
 
     assembly = options.load(source, reading)
@@ -70,57 +70,20 @@ def run(
     most = None if everything else MOST_ENTRIES
     warn((*assembly.notices, *solution.notices[:most]))
     if most and len(solution.notices) > most:
-        print(
-            f"warning: and {len(solution.notices) - most} more; --all lists them", file=sys.stderr
-        )
+        more = len(solution.notices) - most
+        print(f"warning: and {more} more; --all lists them", file=sys.stderr)
     if output and solution.status == "solved":
         warn(kumitate.export(solution, output).notices)
     if as_json:
         print(json.dumps(solution_data(solution), ensure_ascii=False))
     elif solution.status == "solved":
-        print(plain("\n".join(_report(solution, most))))
+        print(plain("\n".join(solution_lines(solution, most))))
     if compare:
         table = "\n".join(_comparison(assembly, scramble))
         print(table, file=sys.stderr if as_json else sys.stdout)
     if solution.status != "solved":
         text = failure_text(solution.status, solution.conflict, solution.unmet)
         raise NoSolutionError(f"{assembly.source}: {text}")
-
-
-def _report(solution: "Solution", most: int | None) -> Iterator[str]:
-    from kumitate.mating import wording
-
-    assembly = solution.assembly
-    labels = {part.id: assembly.label(part) for part in assembly.parts}
-    parts, left = (
-        wording.counted(len(labels), "part"),
-        wording.counted(solution.freedoms, "freedom"),
-    )
-    if assembly.mates:
-        mates = wording.counted(sum(not mate.implied for mate in assembly.mates), "mate")
-        yield f"{assembly.name}: {mates} solved for {parts}, with {left} left."
-        moving = [(p, own) for p, own in solution.part_freedoms.items() if own.count]
-        told = [
-            f"{labels[p]} ({own.count}): {wording.freedoms_text(own, assembly)}"
-            for p, own in moving
-        ]
-        yield from _section("Freedoms", told, most)
-    else:
-        yield f"{assembly.name} has no mates, so its {parts} stay as drawn."
-    yield from _section("Redundant mates", solution.redundant, most)
-    yield from _section(
-        "Poses", [f"{labels[p.id]}: {wording.pose_text(p.pose)}" for p in assembly.parts], most
-    )
-    operations = [wording.operation_text(operation, assembly) for operation in solution.operations]
-    yield from _section("Assembly operations", operations, most)
-
-
-def _section(title: str, entries: Sequence[str], most: int | None) -> Iterator[str]:
-    if entries:
-        yield f"\n{title}"
-        yield from (f"  {line}" for entry in entries[:most] for line in entry.splitlines())
-    if most is not None and len(entries) > most:
-        yield f"  and {len(entries) - most} more; --all lists them"
 
 
 def _comparison(assembly: "Assembly", scramble: int | None) -> Iterator[str]:

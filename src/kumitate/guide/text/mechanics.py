@@ -1,0 +1,114 @@
+"""A solution, a mechanism and a simulation as the lines that the commands print."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+
+from kumitate.kinematics.su import su_parameters
+from kumitate.mating import wording
+from kumitate.mating.wording import counted, listed, motions_text, number, tally
+from kumitate.model.mechanism import Axis, Joint, Mechanism, Simulation
+from kumitate.model.solution import Solution
+
+MOST_INCIDENTS = 20
+
+
+def _section(title: str, entries: Sequence[str], most: int | None = None) -> Iterator[str]:
+    if entries:
+        yield f"\n{title}"
+        yield from (f"  {line}" for entry in entries[:most] for line in entry.splitlines())
+    if most is not None and len(entries) > most:
+        yield f"  and {len(entries) - most} more; --all lists them"
+
+
+def solution_lines(solution: Solution, most: int | None) -> Iterator[str]:
+    assembly, labels = solution.assembly, solution.assembly.labels
+    parts, left = counted(len(labels), "part"), counted(solution.freedoms, "freedom")
+    if assembly.mates:
+        mates = counted(sum(not mate.implied for mate in assembly.mates), "mate")
+        yield f"{assembly.name}: {mates} solved for {parts}, with {left} left."
+        freedoms = [
+            f"{labels[part]} ({own.count}): {wording.freedoms_text(own, assembly)}"
+            for part, own in solution.part_freedoms.items()
+            if own.count
+        ]
+        yield from _section("Freedoms", freedoms, most)
+    else:
+        yield f"{assembly.name} has no mates, so its {parts} stay as drawn."
+    yield from _section("Redundant mates", solution.redundant, most)
+    poses = [f"{labels[part.id]}: {wording.pose_text(part.pose)}" for part in assembly.parts]
+    yield from _section("Poses", poses, most)
+    operations = [wording.operation_text(operation, assembly) for operation in solution.operations]
+    yield from _section("Assembly operations", operations, most)
+
+
+def mechanism_lines(model: Mechanism, steps: bool, su: bool) -> Iterator[str]:
+    """`steps` adds constraint reduction, and `su` the SU parameters."""
+    labels = model.assembly.labels
+    counts = ((len(model.links), "link"), (len(model.joints), "joint"), (len(model.loops), "loop"))
+    sizes = ", ".join(counted(*own) for own in counts)
+    yield f"{model.assembly.name}: {sizes}, mobility {model.mobility}."
+    others = {link.name: listed([labels[p] for p in link.parts[1:]], 7) for link in model.links}
+    yield from _section("Links", [f"{n}, with {own}" if own else n for n, own in others.items()])
+    yield from _section("Joints", [_joint_text(joint) for joint in model.joints])
+    couplings = [f"{c.follower} = {number(c.factor)} × {c.leader}" for c in model.couplings]
+    yield from _section("Couplings", couplings)
+    chains = [
+        labels[chain.parts[0]]
+        + "".join(f" -{k}- {labels[p]}" for k, p in zip(chain.kinds, chain.parts[1:], strict=True))
+        for chain in model.chains
+    ]
+    yield from _section("Chains", chains)
+    yield from _section("Loops", [", ".join(loop) for loop in model.loops])
+    if steps:
+        yield from _reduction(model)
+    if su:
+        yield from _su(model)
+
+
+def _joint_text(joint: Joint) -> str:
+    motions = motions_text([axis.motion for axis in joint.axes]) if joint.exact else "moves"
+    limits = "".join(_limits_text(axis) for axis in joint.axes if axis.limits != (None, None))
+    kind = joint.kind + " (inferred)" * joint.inferred
+    return f"{joint.name}: {kind}; on {joint.links[0]}, {joint.links[1]} {motions}{limits}"
+
+
+def _limits_text(axis: Axis) -> str:
+    ends = zip(("from", "to"), axis.limits, strict=True)
+    told = " ".join(f"{word} {number(end)}" for word, end in ends if end is not None)
+    return f", {told}{' mm' if axis.motion.kind == 'slide' else '°'}"
+
+
+def _reduction(model: Mechanism) -> Iterator[str]:
+    yield "\nConstraint reduction (T slides, R turns)"
+    for pair in model.pairs:
+        one, other = (model.assembly.labels[part] for part in pair.parts)
+        yield f"  {one} and {other}: {pair.kind}"
+        for step in pair.reductions:
+            left = f"{tally(step.left)}: {motions_text(step.left)}"
+            yield f"    {step.mate}: {tally(step.own)} alone, leaving {left}"
+
+
+def _su(model: Mechanism) -> Iterator[str]:
+    yield "\nSU parameters of each pair frame in its part (a, alpha, b, beta, c, gamma)"
+    for joint in model.joints:
+        for part, own in zip(joint.parts, su_parameters(joint, model.assembly), strict=True):
+            figures = ", ".join(map(number, astuple(own)))
+            yield f"  {joint.name} in {model.assembly.labels[part]}: {figures}"
+
+
+def simulation_lines(simulation: Simulation, checked: bool) -> Iterator[str]:
+    model, incidents = simulation.mechanism, simulation.incidents
+    if simulation.files:
+        yield f"{model.assembly.name}: {counted(len(simulation.rows), 'row')}."
+    else:
+        yield f"{model.assembly.name}: at its solved pose. --joints or --toolpath moves it."
+    width = max((len(axis.name) for axis in model.axes), default=0)
+    for axis, values in zip(model.axes, simulation.values.values(), strict=True):
+        unit = "mm" if axis.motion.kind == "slide" else "degrees"
+        low, high = (round(end, 3) + 0.0 for end in (values.min(), values.max()))
+        yield from [f"  {axis.name:{width}} {low:10.3f} to {high:10.3f} {unit}"] * bool(low or high)
+    yield from (incident.message for incident in incidents[:MOST_INCIDENTS])
+    if len(incidents) > MOST_INCIDENTS:
+        yield f"simulation.json lists {len(incidents) - MOST_INCIDENTS} more."
+    if not incidents:
+        yield "No axis passes a limit" + (", and no links collide." if checked else ".")
