@@ -29,9 +29,7 @@ class Composer:
     def compose(self, route: Plan, pauses: Container[int] = ()) -> list[Manual]:
         """A manual in each language. An instruction also ends after each of `pauses` steps."""
         tasks, names = self.tasks.of(route.steps, pauses), self.tasks.names
-        keys = (
-            (task.steps, task.verb, task.orientation, task.hosts, task.inside) for task in tasks
-        )
+        keys = ((t.steps, t.verb, t.orientation, t.hosts, t.inside) for t in tasks)
         numbers = [self._numbers.setdefault(key, len(self._numbers)) for key in keys]
         handled = (*(part for task in tasks for part in task.parts), *route.targets)
         kinds = names.kinds(dict.fromkeys(handled) if route.targets else names.assembly.by_id)

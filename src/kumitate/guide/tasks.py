@@ -77,15 +77,7 @@ class Tasks:
         agreed = all(task.hosts and task.inside == first.inside for task in run)
         alike = agreed and len(self.names.kinds(hosts)) == 1
         steps = tuple(task.steps[0] for task in run)
-        return Task(
-            steps,
-            first.verb,
-            first.orientation,
-            first.subassembly,
-            hosts * alike,
-            first.inside,
-            last,
-        )
+        return replace(first, steps=steps, hosts=hosts * alike, last=last)
 
     def _task(
         self, step: Step, members: tuple[str, ...], bench: int | None, set_aside: Mapping[str, int]
@@ -98,9 +90,8 @@ class Tasks:
         )
         host, inside = next(hosts, (step.rest[0] if len(step.rest) == 1 else "", False))
         steps, verb = (replace(step, rest=step.rest[:1]),), self._verb(step, orientation)
-        return Task(
-            steps, verb, orientation, members, (host,) if host else (), inside or verb == "pull"
-        )
+        inside |= verb == "pull"
+        return Task(steps, verb, orientation, members, (host,) if host else (), inside)
 
     def _verb(self, step: Step, orientation: Orientation) -> Verb:
         """A plain slide is said by what moves, and which way."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,8 @@ from kumitate.model.assembly import Assembly
 GRID = 0xFFFF  # steps across each side of a shape's box: far finer than a screen shows
 
 
-@dataclass(frozen=True)
-class PackedModel:
-    """`description` is for JSON. `points` and `corners` hold each distinct mesh once."""
-
-    description: dict[str, Any]
-    points: bytes
-    corners: bytes
-
-
-def packed_model(assembly: Assembly) -> PackedModel:
+def packed_model(assembly: Assembly) -> tuple[dict[str, Any], bytes, bytes]:
+    """Its description for JSON, and the points and the corners of each distinct mesh."""
     meshes = list(dict.fromkeys(part.shape.mesh for part in assembly.parts if part.shape))
     places = {mesh: place for place, mesh in enumerate(meshes)}
     shapes, grids = [], [np.zeros((0, 3), "<u2")]
@@ -49,7 +40,7 @@ def packed_model(assembly: Assembly) -> PackedModel:
             }
         )
     corners = np.concatenate([np.zeros(0, np.int32), *(mesh.triangles.ravel() for mesh in meshes)])
-    return PackedModel(
+    return (
         {"name": assembly.name, "planar": assembly.planar, "shapes": shapes, "parts": parts},
         _packed(np.concatenate(grids).T.ravel()),
         _packed(corners.astype("<u4")),

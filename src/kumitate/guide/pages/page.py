@@ -42,11 +42,9 @@ def page(entry: str, assembly: Assembly, data: object) -> str:
     user's can be taken for markup; and the page may run no other script and reach no other host.
     """
     script, style = _bundle(entry)
-    model = packed_model(assembly)
-    text = json.dumps(
-        {"model": model.description, "data": data}, separators=(",", ":"), allow_nan=False
-    )
-    contents = {"data": text.encode(), "points": model.points, "corners": model.corners}
+    model, points, corners = packed_model(assembly)
+    text = json.dumps({"model": model, "data": data}, separators=(",", ":"), allow_nan=False)
+    contents = {"data": text.encode(), "points": points, "corners": corners}
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return _TEMPLATE.format(
         policy=f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "

@@ -82,8 +82,6 @@ def language_of(code: str) -> Language:
 
 def figure(value: float) -> str:
     """To about three significant digits, and never with an exponent."""
-    return (
-        f"{value:.0f}"
-        if abs(value) >= 100
-        else f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")
-    )
+    if abs(value) >= 100:
+        return f"{value:.0f}"
+    return f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")

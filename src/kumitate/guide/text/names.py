@@ -60,11 +60,9 @@ class Names:
         own = self._groups.get(frozenset(parts), "")
         name = self.of[lead]
         if not own and not name.speaks:
-            return (
-                say("group-with", count=len(parts), name=self.the(lead, say))
-                if count == 1
-                else _counted(say.plural(say("groups")), "part", say, count)
-            )
+            if count == 1:
+                return say("group-with", count=len(parts), name=self.the(lead, say))
+            return _counted(say.plural(say("groups")), "part", say, count)
         text = say("group", name=say("named", name=own or name.own))
         return _counted(say.plural(text) if count > 1 else text, "part", say, count)
 

@@ -35,9 +35,8 @@ class Orientation:
 
 def resting(plan: Plan) -> Orientation:
     """How the product stands at the start. A drawing lies flat, facing the reader."""
-    return lying(
-        (0.0, 1.0, 0.0) if plan.assembly.planar else plan.assembly.rules.up or (0.0, 0.0, 1.0)
-    )
+    up = plan.assembly.rules.up or (0.0, 0.0, 1.0)
+    return lying((0.0, 1.0, 0.0) if plan.assembly.planar else up)
 
 
 @lru_cache(maxsize=256)
@@ -58,10 +57,10 @@ def normalised(way: Vector) -> Vector:
     return (way[0] / length, way[1] / length, way[2] / length)
 
 
-def axis_text(way: Vector) -> str:
-    """Such as "+x", or else three numbers."""
+def axis_text(way: Vector, digits: int = 2, square: float = 0.9999) -> str:
+    """Such as "+x", if the cosine to that axis is above `square`, or else three numbers."""
     way = normalised(way)
     for name, value in zip("xyz", way, strict=True):
-        if abs(value) > 0.9999:
+        if abs(value) > square:
             return f"{'+' if value > 0 else '-'}{name}"
-    return f"({', '.join(figure(round(value, 2) + 0.0) for value in way)})"
+    return f"({', '.join(figure(round(value, digits) + 0.0) for value in way)})"

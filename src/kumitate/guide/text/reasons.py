@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from kumitate.guide.text.orientation import axis_text
 from kumitate.mating.wording import counted, listed
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.plan import Plan, Step
-from kumitate.model.product import Evidence
 from kumitate.model.reports import Verdict
 from kumitate.planning.equations import notation
 from kumitate.planning.equations.explanation import Explanation, Reason, Way
@@ -76,23 +76,16 @@ def _tables(explanation: Explanation, derived: bool) -> Iterator[str]:
 
 
 def _blocking(explanation: Explanation, direction: Vector) -> Iterator[str]:
-    graph = explanation.blocked_by or {}
-    yield (
-        "\n" * bool(explanation.reason)
-        + f"Moved alone along {_way(direction, explanation.assembly)}:"
-    )
-    for part, others in graph.items():
+    along = _way(direction, explanation.assembly)
+    yield "\n" * bool(explanation.reason) + f"Moved alone along {along}:"
+    for part, others in (explanation.blocked_by or {}).items():
         yield f"  {part} hits {', '.join(others)}" if others else f"  {part} is free"
 
 
 def _way(direction: Vector, assembly: Assembly) -> str:
     if assembly.planar:
         return notation.direction_text(np.array(direction), planar=True)
-    unit = np.array(direction) / np.linalg.norm(direction)
-    axis = int(np.abs(unit).argmax())
-    if abs(unit[axis]) > 1 - 1e-7:
-        return "+-"[int(unit[axis] < 0)] + "xyz"[axis]
-    return "(" + ", ".join(f"{round(value, 3) + 0.0:g}" for value in unit) + ")"
+    return axis_text(direction, digits=3, square=1 - 1e-7)
 
 
 def _reason(reason: Reason, explanation: Explanation) -> Iterator[str]:
@@ -128,13 +121,9 @@ def _reason(reason: Reason, explanation: Explanation) -> Iterator[str]:
 
 def _recognised(part: str, route: Plan) -> list[str]:
     """A line on its role or, if it has none, on the connection that it makes."""
-    own = route.hardware.get(part)
-    findings: list[tuple[str, Evidence | None]] = (
-        [(f"role is {own.role}", own.evidence)] if own else []
-    )
-    findings += [
-        (f"connection is {c.kind}", c.evidence) for c in route.connections if c.fastener == part
-    ]
+    own, made = route.hardware.get(part), [c for c in route.connections if c.fastener == part]
+    findings = [(f"role is {own.role}", own.evidence)] if own else []
+    findings += [(f"connection is {c.kind}", c.evidence) for c in made]
     return [
         f"  Its {what} (confidence: {why.confidence}): {why.reason}."
         for what, why in findings
@@ -162,9 +151,8 @@ def _obstruction(way: Way, explanation: Explanation) -> str:
     clauses = [f"is stopped at once by {listed(now, 6)}"] if now else []
     if later:
         names, first = listed([name for name, _ in later], 6), later[0][1]
-        clauses.append(
-            f"would run into {names}, {'the first ' * (len(later) > 1)}after {first:.3g}{unit}"
-        )
+        which = "the first " * (len(later) > 1)
+        clauses.append(f"would run into {names}, {which}after {first:.3g}{unit}")
     return f"Along {along} it {', and '.join(clauses)}."
 
 

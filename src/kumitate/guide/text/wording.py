@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.language import Language, figure, language_of
 from kumitate.guide.text.orientation import SQUARE, Orientation, axis_text, dot
-from kumitate.model.arrays import Vector
+from kumitate.model.arrays import Vector, opposite
 from kumitate.model.manual import ToolLabel
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Move, Overlap, Step
@@ -28,9 +28,8 @@ class Wording:
             return ""
         if not task.subassembly:
             return self.say("heading.main")
-        return self.say(
-            f"heading.{self.sense}", what=self.names.the_group(task.subassembly, self.say)
-        )
+        what = self.names.the_group(task.subassembly, self.say)
+        return self.say(f"heading.{self.sense}", what=what)
 
     def preparation(self, task: Task, previous: Task | None) -> str:
         if self.assembling and task.last and (previous or len(task.last) == 1):
@@ -139,9 +138,8 @@ class Wording:
         moves = task.steps[0].moves
         if turn := moves[0].rotate:
             usual = dot(turn.axis, moves[-1].translate) * turn.degrees > 0
-            sense = self.say(
-                f"detail.{'anticlockwise' if usual != self.assembling else 'clockwise'}"
-            )
+            word = "anticlockwise" if usual != self.assembling else "clockwise"
+            sense = self.say(f"detail.{word}")
             turns = abs(turn.degrees) / 360
             if turns >= 1.5:
                 yield self.say("detail.turns", sense=sense, turns=round(turns))
@@ -161,12 +159,10 @@ class Wording:
         return self.say("detail.shift", number=number, what=what, length=length, way=way)
 
     def _sensed(self, shift: Vector) -> Vector:
-        return (-shift[0], -shift[1], -shift[2]) if self.assembling else shift
+        return opposite(shift) if self.assembling else shift
 
     def _caution(self, notice: Notice, step: Step) -> str:
-        key = (
-            f"caution.spring-{self.sense}" if notice.kind == "spring" else f"caution.{notice.kind}"
-        )
+        key = f"caution.{notice.kind}" + f"-{self.sense}" * (notice.kind == "spring")
         if key not in self.say.phrases or not notice.parts:
             return notice.message
         depths = [waiver.depth for waiver in step.waivers if waiver.parts == notice.parts]
