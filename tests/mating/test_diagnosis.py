@@ -6,7 +6,7 @@ from support.blocks import box, mesh_of
 from support.mates import Rig, X, Y, Z, four_bar, line, plane, ring
 
 from kumitate import NoSolutionError, Pose, mechanism, solve
-from kumitate.api.solving import posed
+from kumitate.mating.solver import posed
 from kumitate.mating.wording import freedoms_text
 from kumitate.model.arrays import unit, vector
 from kumitate.model.shape import Shape

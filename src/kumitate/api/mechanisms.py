@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kumitate.api.loading import load
-from kumitate.api.solving import posed
 from kumitate.kinematics.structure import mechanism_of
+from kumitate.mating.solver import posed
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError

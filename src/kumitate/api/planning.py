@@ -145,7 +145,7 @@ def placed(assembly: Assembly) -> Assembly:
     """With its parts where its mates put them."""
     if not assembly.mates:
         return assembly
-    from kumitate.api.solving import posed
+    from kumitate.mating.solver import posed
 
     return posed(assembly)
 
