@@ -11,9 +11,8 @@ from kumitate.kinematics.forward import Kinematics
 from kumitate.kinematics.toolpath import axis_values, tool_in_workpiece
 from kumitate.kinematics.tracking import Tracker, densified
 from kumitate.mating.diagnosis.real_parts import scene_of
-from kumitate.mating.equations import Indices
 from kumitate.mating.wording import listed, number
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 from kumitate.model.errors import InputError
 from kumitate.model.mechanism import Incident, IncidentKind, Mechanism, Simulation, Tooling
 

@@ -12,9 +12,10 @@ import numpy as np
 from kumitate.kinematics.joints import declarations, joint_axes, pair_frame
 from kumitate.kinematics.pairs import reduced, reductions
 from kumitate.mating.diagnosis.mobility import Mobility, coupled_twists, drives_of, mobility_of
-from kumitate.mating.equations import Equations, Indices, fixed_of, numbering, poses_of
+from kumitate.mating.equations import Equations, fixed_of, numbering, poses_of
 from kumitate.mating.motions import EXACT
 from kumitate.mating.wording import listed
+from kumitate.model.arrays import Indices
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import COUPLING_MATES, Mate
 from kumitate.model.mechanism import Axis, Chain, Coupling, Joint, Link, Mechanism, Pair, PairKind

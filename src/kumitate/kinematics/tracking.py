@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kumitate.kinematics.forward import Kinematics, Posture, placed
-from kumitate.mating.equations import MISFIT, Equations, Indices, numbering
+from kumitate.mating.equations import MISFIT, Equations, numbering
 from kumitate.mating.screws import cross, rank_of, split_space
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 from kumitate.model.errors import InputError
 
 # No step carries a typical point farther than this share of the mechanism's size.

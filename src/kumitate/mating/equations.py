@@ -5,18 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kumitate.mating.conditions import Form, conditions_of
 from kumitate.mating.screws import LEAST_SCALE, PARALLEL, Gauge, carried, cross, split_space
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import Mate
-
-Indices: TypeAlias = NDArray[np.intp]
 
 # Mates hold together if their misfit is below this many millimetres: CAD files are no better.
 MISFIT = 2e-3

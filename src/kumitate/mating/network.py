@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from kumitate.mating.equations import Indices, Reading
+from kumitate.mating.equations import Reading
 from kumitate.mating.screws import Gauge, split_space
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 
 
 class Clusters:

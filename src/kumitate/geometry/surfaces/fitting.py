@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -10,20 +11,21 @@ from kumitate.geometry.surfaces.groups import Groups, dot, frames_about, units
 from kumitate.model.arrays import Bools, Floats
 from kumitate.model.shape import Mesh
 
-PLANE, CYLINDER, CONE = range(3)
+Kind: TypeAlias = Literal["plane", "cylinder", "cone"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True)
 class Patches:
     """Groups of triangles, each on one surface of this `kind` through `points` along `axes`."""
 
-    kind: int
+    kind: Kind
     groups: Groups
     points: Floats
     axes: Floats
 
 
-def fit(mesh: Mesh, groups: Groups, kinds: tuple[int, ...]) -> list[Patches]:
+def fit(mesh: Mesh, groups: Groups, *kinds: Kind) -> list[Patches]:
     """Those groups that lie on one of the `kinds` of surface, tried in order."""
     found: list[Patches] = []
     for kind in kinds:
@@ -48,14 +50,14 @@ def unclaimed(mesh: Mesh, found: list[Patches]) -> Bools:
     return free
 
 
-def _axes_from_normals(mesh: Mesh, groups: Groups, kind: int) -> tuple[Floats, Bools]:
+def _axes_from_normals(mesh: Mesh, groups: Groups, kind: Kind) -> tuple[Floats, Bools]:
     """Normals are a point for a plane, a great circle for a cylinder, a small one for a cone."""
     areas, normals = mesh.areas[groups.rows], mesh.normals[groups.rows]
     shares = areas / groups.sum(areas)[groups.of]
     mean = groups.sum(normals * shares[:, None])
-    if kind == PLANE:
+    if kind == "plane":
         return units(mean), dot(mean, mean) > 1 - 1e-5
-    if kind == CONE:
+    if kind == "cone":
         normals = normals - mean[groups.of]
     weighted = normals * np.sqrt(shares)[:, None]
     spread, vectors = np.linalg.eigh(groups.products([weighted[:, [k]] for k in range(3)]))
@@ -64,14 +66,14 @@ def _axes_from_normals(mesh: Mesh, groups: Groups, kind: int) -> tuple[Floats, B
 
 
 def _fit_vertices(
-    mesh: Mesh, groups: Groups, axes: Floats, kind: int
+    mesh: Mesh, groups: Groups, axes: Floats, kind: Kind
 ) -> tuple[Floats, Floats, Bools]:
     """Vertices lie on the true surface, as normals do not, so they have the last word."""
     corners = mesh.vertices[mesh.triangles[groups.rows]]
     low, high = groups.min(corners.min(axis=1)), groups.max(corners.max(axis=1))
     middle, size = (low + high) / 2, np.linalg.norm(high - low, axis=1)
     corners = (corners - middle[groups.of, None]) / size[groups.of, None, None]
-    if kind == PLANE:
+    if kind == "plane":
         heights = dot(corners, axes[groups.of, None])
         top, bottom = groups.max(heights.max(axis=1)), groups.min(heights.min(axis=1))
         return middle + axes * (size * (top + bottom) / 2)[:, None], axes, top - bottom < 1e-3
@@ -83,7 +85,9 @@ def _fit_vertices(
     return middle + centres * size[:, None], axes, good
 
 
-def _refine_axis(groups: Groups, corners: Floats, axes: Floats, kind: int) -> tuple[Floats, Floats]:
+def _refine_axis(
+    groups: Groups, corners: Floats, axes: Floats, kind: Kind
+) -> tuple[Floats, Floats]:
     """Kåsa's circle fit with a centre that drifts along the axis, which keeps it linear:
 
     u² + v² = 2 (a + a' w) u + 2 (b + b' w) v + c, and for a cone + c' w + c'' w².
@@ -91,7 +95,7 @@ def _refine_axis(groups: Groups, corners: Floats, axes: Floats, kind: int) -> tu
     frames = frames_about(axes)
     u, v, w = (dot(corners, frames[groups.of, None, k]) for k in range(3))
     columns = [2 * u, 2 * v, 2 * u * w, 2 * v * w, np.ones_like(u)]
-    columns += [w, w * w] if kind == CONE else []
+    columns += [w, w * w] if kind == "cone" else []
     gram = groups.products([*columns, u * u + v * v])
     ridge = 1e-12 * gram[:, 4, 4, None, None] * np.eye(len(columns))
     solution = np.linalg.solve(gram[:, :-1, :-1] + ridge, gram[:, :-1, -1:])
@@ -99,13 +103,13 @@ def _refine_axis(groups: Groups, corners: Floats, axes: Floats, kind: int) -> tu
     return shift, units(axes + (solution[:, 2:4] * frames[:, :2]).sum(axis=1))
 
 
-def _is_round(groups: Groups, corners: Floats, axes: Floats, kind: int) -> Bools:
+def _is_round(groups: Groups, corners: Floats, axes: Floats, kind: Kind) -> Bools:
     """Whether the radius is constant (for a cone, linear) along the axis, in patch sizes."""
     heights = dot(corners, axes[groups.of, None])
     radii = np.sqrt(np.maximum(dot(corners, corners) - heights**2, 0.0))
     radius = _mean(groups, radii)
     errors = radii - radius[groups.of, None]
-    if kind == CONE:
+    if kind == "cone":
         heights = heights - _mean(groups, heights)[groups.of, None]
         slope = _mean(groups, heights * errors) / np.maximum(_mean(groups, heights**2), 1e-12)
         errors = errors - slope[groups.of, None] * heights

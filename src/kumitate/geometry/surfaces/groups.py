@@ -1,26 +1,24 @@
 """Array operations on labelled rows, so that thousands of patches are handled at once."""
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 
-Index: TypeAlias = NDArray[np.intp]
+# No usual axis is square to this direction.
+ASKEW = (0.2677, 0.5381, 0.7993)
 
 
 class Groups:
     """`rows` sorted by label. `of` gives each row's group, and `labels` each group's label."""
 
-    def __init__(self, rows: Index, labels: Index) -> None:
+    def __init__(self, rows: Indices, labels: Indices) -> None:
         order = np.argsort(labels, kind="stable")
-        self.rows: Index = rows[order]
+        self.rows: Indices = rows[order]
         first = np.diff(labels[order], prepend=-1) != 0
-        self.starts: Index = np.flatnonzero(first)
-        self.of: Index = np.cumsum(first) - 1
-        self.labels: Index = labels[order][self.starts]
-        self.sizes: Index = np.diff(self.starts, append=len(rows))
+        self.starts: Indices = np.flatnonzero(first)
+        self.of: Indices = np.cumsum(first) - 1
+        self.labels: Indices = labels[order][self.starts]
+        self.sizes: Indices = np.diff(self.starts, append=len(rows))
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -47,7 +45,7 @@ class Groups:
         return gram
 
 
-def connected(count: int, first: Index, second: Index) -> Index:
+def connected(count: int, first: Indices, second: Indices) -> Indices:
     """Labels each node by the least node that the edges (first, second) join it to."""
     labels = np.arange(count)
     while len(first):
@@ -59,7 +57,7 @@ def connected(count: int, first: Index, second: Index) -> Index:
     return labels
 
 
-def alike(columns: Floats, gaps: Floats) -> Index:
+def alike(columns: Floats, gaps: Floats) -> Indices:
     """Labels rows so that in each column, those with one label have no gap wider than `gaps`."""
     labels = np.zeros(len(columns), np.intp)
     for values, gap in zip(columns.T, gaps, strict=True):
@@ -78,8 +76,8 @@ def units(vectors: Floats) -> Floats:
 
 
 def one_sense(axes: Floats) -> Floats:
-    """The same sense for a line whichever way it was given. No usual axis is on the border."""
-    return np.asarray(axes * np.where(axes @ (0.2677, 0.5381, 0.7993) < 0, -1.0, 1.0)[:, None])
+    """The same sense for a line whichever way it was given."""
+    return np.asarray(axes * np.where(axes @ ASKEW < 0, -1.0, 1.0)[:, None])
 
 
 def frames_about(axes: Floats) -> Floats:

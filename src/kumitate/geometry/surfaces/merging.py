@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
 from kumitate.cache import store
 from kumitate.cache.fingerprints import fingerprint
-from kumitate.geometry.surfaces.fitting import CONE, CYLINDER, PLANE, Patches
-from kumitate.geometry.surfaces.groups import Groups, Index, alike, dot, frames_about, one_sense
+from kumitate.geometry.surfaces.fitting import KINDS, Kind, Patches
+from kumitate.geometry.surfaces.groups import Groups, alike, dot, frames_about, one_sense
 from kumitate.geometry.surfaces.segmenting import patches_of
-from kumitate.model.arrays import Floats
+from kumitate.model.arrays import Floats, Indices
 from kumitate.model.shape import Mesh, Shape, once_per_shape
 
-_NAMES: tuple[Literal["plane", "cylinder", "cone"], ...] = ("plane", "cylinder", "cone")
 _PARALLEL = 1e-3
 _COINCIDENT = 1e-4  # Of the shape's size.
 WORTH_KEEPING = 5000  # triangles
@@ -31,11 +29,11 @@ class Surface:
     the radius per unit along the axis. A `hollow` surface has the material outside it.
     """
 
-    kind: Literal["plane", "cylinder", "cone"]
+    kind: Kind
     point: Floats
     axis: Floats
     area: float
-    triangles: Index = field(repr=False)
+    triangles: Indices = field(repr=False)
     radius: float = 0.0
     hollow: bool = False
     span: tuple[float, float] = (0.0, 0.0)
@@ -54,9 +52,9 @@ def surfaces_of(shape: Shape) -> tuple[Surface, ...]:
 def _surfaces(shape: Shape) -> tuple[Surface, ...]:
     found = patches_of(shape) if len(shape.mesh.triangles) else []
     surfaces: list[Surface] = []
-    for kind in (PLANE, CYLINDER, CONE):
+    for kind in KINDS:
         if same := [patches for patches in found if patches.kind == kind]:
-            merge = _planes if kind == PLANE else _rounds
+            merge = _planes if kind == "plane" else _rounds
             surfaces += merge(shape.mesh, _together(same))
     return tuple(sorted(surfaces, key=lambda surface: -surface.area))
 
@@ -72,7 +70,7 @@ def _together(found: list[Patches]) -> Patches:
     )
 
 
-def _merged(mesh: Mesh, groups: Groups, ratios: Floats, lengths: Floats) -> tuple[Groups, Index]:
+def _merged(mesh: Mesh, groups: Groups, ratios: Floats, lengths: Floats) -> tuple[Groups, Indices]:
     """Groups that agree in every column, and the largest patch of each, which speaks for it."""
     size = float(np.linalg.norm(np.ptp(mesh.bounds, axis=0)))
     gaps = np.repeat([_PARALLEL, _COINCIDENT * size], [ratios.shape[1], lengths.shape[1]])
@@ -143,7 +141,7 @@ def _rounds(mesh: Mesh, patches: Patches) -> list[Surface]:
     along = dot(mesh.bounds.mean(axis=0) - patches.points, axes)
     points = patches.points + axes * along[:, None]
     each = _Around(mesh, patches.groups, points, axes)
-    tapered = patches.kind == CONE
+    tapered = patches.kind == "cone"
     slopes = each.slope * tapered
     groups, leaders = _merged(
         mesh,
@@ -164,4 +162,4 @@ def _rounds(mesh: Mesh, patches: Patches) -> list[Surface]:
         whole.coverage().tolist(),
         slopes.tolist(),
     )
-    return [Surface(_NAMES[patches.kind], *row) for row in zip(*columns, strict=True)]
+    return [Surface(patches.kind, *row) for row in zip(*columns, strict=True)]

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from kumitate.geometry.surfaces.fitting import CONE, CYLINDER, PLANE, Patches, fit, unclaimed
-from kumitate.geometry.surfaces.groups import Groups, Index, connected, dot, units
-from kumitate.model.arrays import Bools
+from kumitate.geometry.surfaces.fitting import KINDS, Patches, fit, unclaimed
+from kumitate.geometry.surfaces.groups import ASKEW, Groups, connected, dot, units
+from kumitate.model.arrays import Bools, Indices
 from kumitate.model.shape import Mesh, Shape
 
-_KINDS = {"plane": PLANE, "cylinder": CYLINDER, "cone": CONE}
 _FLAT = np.radians(0.1)
 _SMOOTH = np.radians(41)  # Nine sides make a cylinder; a chamfer or an octagon does not.
 _GENTLE = np.radians(19)
@@ -24,13 +23,13 @@ def patches_of(shape: Shape) -> list[Patches]:
     groups = Groups(rows, mesh.patches[rows].astype(np.intp) - int(mesh.patches.min(initial=0)))
     faces = [shape.faces.get(patch) for patch in mesh.patches[groups.rows[groups.starts]].tolist()]
     found = []
-    for name, kind in _KINDS.items():
-        chosen = np.array([face is not None and face.kind == name for face in faces], dtype=bool)
+    for kind in KINDS:
+        chosen = np.array([face is not None and face.kind == kind for face in faces], dtype=bool)
         if chosen.any():
-            lines = np.array([(f.point, f.axis) for f in faces if f and f.kind == name], float)
+            lines = np.array([(f.point, f.axis) for f in faces if f and f.kind == kind], float)
             found.append(Patches(kind, groups.only(chosen), lines[:, 0], lines[:, 1]))
     unknown = np.array([face is None for face in faces], dtype=bool)
-    return found + fit(mesh, groups.only(unknown), (PLANE, CYLINDER, CONE))
+    return found + fit(mesh, groups.only(unknown), *KINDS)
 
 
 class _Hinges:
@@ -59,7 +58,7 @@ class _Hinges:
         lines = units(np.cross(mesh.normals[self.first[live]], mesh.normals[self.second[live]]))
         hinge = np.tile(np.arange(len(live)), 2)
         facet = np.concatenate([self.first[live], self.second[live]])
-        order = np.argsort(facet + 0.9 * np.abs(lines @ (0.2677, 0.5381, 0.7993))[hinge])
+        order = np.argsort(facet + 0.9 * np.abs(lines @ ASKEW)[hinge])
         hinge, facet = hinge[order], facet[order]
         before, after = hinge[:-1], hinge[1:]
         ratio = self.angles[live][before] / self.angles[live][after]
@@ -84,7 +83,7 @@ class _Hinges:
         rows = np.flatnonzero(free & whole[self.facets])
         return Groups(rows, self.facets[rows])
 
-    def _grouped(self, labels: Index, chosen: Bools) -> Groups:
+    def _grouped(self, labels: Indices, chosen: Bools) -> Groups:
         leaders = chosen & (self.facets == np.arange(len(chosen)))
         counts = np.bincount(labels[leaders], minlength=int(labels.max(initial=0)) + 1)
         rows = np.flatnonzero(chosen & (counts[labels[self.facets]] >= _LEAST_FACETS))
@@ -95,12 +94,12 @@ def _from_mesh(mesh: Mesh) -> list[Patches]:
     hinges = _Hinges(mesh)
     found: list[Patches] = []
     for limit in (_SMOOTH, _GENTLE):
-        found += fit(mesh, hinges.regions(unclaimed(mesh, found), limit), (CYLINDER, CONE))
-    found += fit(mesh, hinges.strips(mesh, unclaimed(mesh, found)), (CYLINDER,))
-    return found + fit(mesh, hinges.planes(unclaimed(mesh, found)), (PLANE,))
+        found += fit(mesh, hinges.regions(unclaimed(mesh, found), limit), "cylinder", "cone")
+    found += fit(mesh, hinges.strips(mesh, unclaimed(mesh, found)), "cylinder")
+    return found + fit(mesh, hinges.planes(unclaimed(mesh, found)), "plane")
 
 
-def _adjacent(mesh: Mesh) -> tuple[Index, Index]:
+def _adjacent(mesh: Mesh) -> tuple[Indices, Indices]:
     """The pairs of triangles that share an edge."""
     triangles = mesh.triangles.astype(np.intp)
     if len(mesh.vertices) > len(triangles):  # Not welded: a closed mesh has half as many.

@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from kumitate.mating.conditions import Form
-from kumitate.mating.equations import Equations, Indices, numbering
+from kumitate.mating.equations import Equations, numbering
 from kumitate.mating.motions import motions_of
 from kumitate.mating.network import Clusters, Edge, Network, edges_of
 from kumitate.mating.poses.numeric import HELD, body_centres, least_squares, moved
@@ -28,7 +28,7 @@ from kumitate.mating.screws import (
     rank_of,
     split_space,
 )
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import COUPLING_MATES, Feature, Mate
 from kumitate.model.solution import PartFreedoms

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kumitate.mating.equations import Equations, Indices, Reading
+from kumitate.mating.equations import Equations, Reading
 from kumitate.mating.poses.symbolic import Seat
 from kumitate.mating.screws import (
     Gauge,
@@ -22,7 +22,7 @@ from kumitate.mating.screws import (
     rotations_by,
     split_space,
 )
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 
 HELD = -1
 MAX_STEPS = 200

@@ -14,7 +14,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from kumitate.mating.equations import Equations, Indices
+from kumitate.mating.equations import Equations
 from kumitate.mating.poses.numeric import (
     HELD,
     LEAST_DAMPING,
@@ -25,7 +25,7 @@ from kumitate.mating.poses.numeric import (
 )
 from kumitate.mating.poses.symbolic import ClosedForm, Seat
 from kumitate.mating.screws import Gauge, displacements, inverted
-from kumitate.model.arrays import Bools, Floats
+from kumitate.model.arrays import Bools, Floats, Indices
 from kumitate.model.solution import Method
 
 # Poses that meet every mate to this many millimetres are left exactly as they are.

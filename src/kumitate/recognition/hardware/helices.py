@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from kumitate.model.arrays import Bools
+from kumitate.model.arrays import Bools, Indices
 from kumitate.recognition.hardware.revolved import Revolved
 from kumitate.recognition.hardware.standards import round_pitch
 
@@ -57,7 +57,7 @@ def _waves(view: Revolved, chosen: Bools, hand: int) -> Waves:
     return np.asarray(slopes * np.exp(1j * hand * view.centres[1][chosen]))
 
 
-def _binned(bins: NDArray[np.intp], waves: Waves) -> Waves:
+def _binned(bins: Indices, waves: Waves) -> Waves:
     return np.asarray(np.bincount(bins, waves.real) + 1j * np.bincount(bins, waves.imag))
 
 
