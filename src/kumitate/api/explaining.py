@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from kumitate.api.loading import load
 from kumitate.api.planning import Planner, placed, planning_of
-from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Vector, heading
 from kumitate.model.errors import InputError
-from kumitate.planning.equations.explanation import Explanation, reason_for
+
+if TYPE_CHECKING:
+    from kumitate.planning.equations.explanation import Explanation
 
 
 def explain(
@@ -33,6 +35,9 @@ def explain(
     Raises:
         InputError: Naming the file, part or direction, and the cause.
     """
+    from kumitate.geometry.scene import Scene
+    from kumitate.planning.equations.explanation import Explanation, reason_for
+
     way = None if direction is None else _heading(direction)
     assembly = placed(load(source, tolerance=tolerance))
     if way and way[2] and assembly.planar:
