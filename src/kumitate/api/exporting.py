@@ -11,9 +11,9 @@ from pathlib import Path
 
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError, NoSolutionError
+from kumitate.model.mates import Solution
 from kumitate.model.mechanism import Mechanism, Simulation
 from kumitate.model.notice import Notice
-from kumitate.model.solution import Solution
 
 Written = tuple[dict[Path, bytes | str], list[Notice]]
 _ASSEMBLY_ENDINGS = (".yaml", ".yml", ".json")

@@ -9,7 +9,7 @@ from kumitate.api.loading import load
 from kumitate.mating.solver import solution_of
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
-from kumitate.model.solution import Method, Solution
+from kumitate.model.mates import Method, Solution
 from kumitate.recognition.mates import ContactMates
 
 

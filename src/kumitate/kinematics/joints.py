@@ -14,10 +14,9 @@ from kumitate.mating.motions import EXACT, tidy_basis
 from kumitate.mating.screws import cross, length, split_space
 from kumitate.model.arrays import Floats, vector
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import JOINT_MATES, UNLIMITED, Feature, Limits, Mate, ends_of
+from kumitate.model.mates import JOINT_MATES, UNLIMITED, Feature, Limits, Mate, Motion, ends_of
 from kumitate.model.mechanism import Axis
 from kumitate.model.pose import Pose
-from kumitate.model.solution import Motion
 
 # The axes of each kind of pair: t for a slide and r for a turn, along an axis of its frame.
 PAIR_AXES = {

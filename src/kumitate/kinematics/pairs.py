@@ -17,9 +17,8 @@ from kumitate.mating.equations import Equations, Reading
 from kumitate.mating.motions import EXACT, displacements_along, motions_of
 from kumitate.mating.screws import cross, length, split_space
 from kumitate.model.arrays import Bools, Floats, vector
-from kumitate.model.mates import Mate
+from kumitate.model.mates import Mate, Motion
 from kumitate.model.mechanism import PairKind, Reduction
-from kumitate.model.solution import Motion
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from kumitate.mating.screws import Gauge, cross, displacements, least_solution, length, split_space
 from kumitate.model.arrays import Floats, vector
-from kumitate.model.solution import Motion
+from kumitate.model.mates import Motion
 
 # Looser than the rank's tolerance, since rounding has passed through one more solve.
 EXACT = 1e-4

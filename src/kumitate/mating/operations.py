@@ -19,8 +19,7 @@ from kumitate.mating.equations import Equations, Reading, numbering, poses_of
 from kumitate.mating.screws import cross, split_space
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import Mate
-from kumitate.model.solution import Operation, Relation, RelationKind
+from kumitate.model.mates import Mate, Operation, Relation, RelationKind
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene

@@ -19,9 +19,9 @@ from kumitate.mating.wording import failure_text
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import NoSolutionError
+from kumitate.model.mates import Conflict, Method, Solution, Status
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.solution import Conflict, Method, Solution, Status
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene

@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from kumitate.mating.screws import length, rotation_vector
 from kumitate.model.arrays import Vector, unit, vector
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import Feature
-from kumitate.model.pose import Pose
-from kumitate.model.solution import (
+from kumitate.model.mates import (
     Conflict,
+    Feature,
     Motion,
     Operation,
     PartFreedoms,
@@ -19,6 +18,7 @@ from kumitate.model.solution import (
     RelationKind,
     Status,
 )
+from kumitate.model.pose import Pose
 
 RELATIONS: dict[RelationKind, str] = {
     "axes-opposed": "turn until the axis of {own} opposes that of {base}",

@@ -11,10 +11,9 @@ from typing import Literal, TypeAlias
 
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import UNLIMITED, Feature, Limits
+from kumitate.model.mates import UNLIMITED, Feature, Limits, Motion
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.solution import Motion
 
 PairKind: TypeAlias = Literal[
     "fixed", "revolute", "prismatic", "cylindrical", "planar", "spherical", "universal", "screw",

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from kumitate.mating.wording import freedoms_text, relation_text
-from kumitate.model.solution import Operation, Solution
+from kumitate.model.mates import Operation, Solution
 
 
 def solution_data(solution: Solution) -> dict[str, Any]:

@@ -11,11 +11,10 @@ import numpy as np
 from kumitate.formats.common.names import listed
 from kumitate.formats.robot.robot_files import METRES, Robot, numbers, pivot, si_scale
 from kumitate.model.arrays import Floats
-from kumitate.model.mates import UNLIMITED
+from kumitate.model.mates import UNLIMITED, Motion
 from kumitate.model.mechanism import Axis, Joint, Link, Mechanism
 from kumitate.model.notice import Notice
 from kumitate.model.shape import Inertia
-from kumitate.model.solution import Motion
 
 # URDF demands these, and CAD does not know them.
 _DRIVE = {"effort": "1000", "velocity": "100"}

@@ -6,8 +6,8 @@ from dataclasses import astuple
 from kumitate.kinematics.su import su_parameters
 from kumitate.mating import wording
 from kumitate.mating.wording import counted, listed, motions_text, number, tally
+from kumitate.model.mates import Solution
 from kumitate.model.mechanism import Axis, Joint, Mechanism, Simulation
-from kumitate.model.solution import Solution
 
 MOST_INCIDENTS = 20
 

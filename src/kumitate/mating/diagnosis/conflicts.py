@@ -12,8 +12,7 @@ from kumitate.mating.equations import Equations, Reading
 from kumitate.mating.network import Clusters
 from kumitate.mating.poses.placement import Placement, place
 from kumitate.model.arrays import Bools
-from kumitate.model.mates import Mate
-from kumitate.model.solution import Conflict
+from kumitate.model.mates import Conflict, Mate
 
 # The search stops shrinking its set after placing about this many parts in all.
 WORK = 4000

@@ -30,8 +30,7 @@ from kumitate.mating.screws import (
 )
 from kumitate.model.arrays import Bools, Floats, Indices
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import COUPLING_MATES, Feature, Mate
-from kumitate.model.solution import PartFreedoms
+from kumitate.model.mates import COUPLING_MATES, Feature, Mate, PartFreedoms
 
 STRIDE = 0.02  # radians, or lengths of the equations' scale
 

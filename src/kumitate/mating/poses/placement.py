@@ -26,7 +26,7 @@ from kumitate.mating.poses.numeric import (
 from kumitate.mating.poses.symbolic import ClosedForm, Seat
 from kumitate.mating.screws import Gauge, displacements, inverted
 from kumitate.model.arrays import Bools, Floats, Indices
-from kumitate.model.solution import Method
+from kumitate.model.mates import Method
 
 # Poses that meet every mate to this many millimetres are left exactly as they are.
 AT_HOME = 1e-5
