@@ -1,7 +1,5 @@
 """Jobs on a Dask cluster: one that is there already, or processes on this machine."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,5 @@
 """Writing a posed assembly, a mechanism or a simulation for other programs."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterable

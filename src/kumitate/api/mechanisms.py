@@ -1,7 +1,5 @@
 """From mates to a mechanism, and its motion."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase

@@ -4,8 +4,6 @@ This ends the way from file to guide: `load` reads an Assembly, `recognise` make
 the planner makes a Plan, and `plan_files` here has `compose` make the Manual and lays it out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Poses from mates."""
 
-from __future__ import annotations
-
 from os import PathLike
 from typing import get_args
 

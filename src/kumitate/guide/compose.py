@@ -1,7 +1,5 @@
 """From a plan to its manual."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """A plan's steps, merged into the tasks that a person would count, in no language yet."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Forward kinematics along the tree, as a product of exponentials."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

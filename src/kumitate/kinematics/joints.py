@@ -1,7 +1,5 @@
 """A reduced pair as a joint: its frame, its named axes and their limits."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

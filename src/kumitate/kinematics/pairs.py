@@ -4,8 +4,6 @@ Nakane, Tanaka and Onosato reduce by a table of rules, after Turner. Intersectin
 twists gives the table's answers for coincident mates, and works for every other kind too.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 

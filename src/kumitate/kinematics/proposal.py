@@ -1,7 +1,5 @@
 """Pairs for CAD that has no mates, proposed from its fasteners and contacts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

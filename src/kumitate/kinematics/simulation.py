@@ -1,7 +1,5 @@
 """A mechanism driven by joint values or by a tool path, and what goes wrong on the way."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """From solved mates to a mechanism: pairs, links, a tree of joints, its loops and couplings."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Which part is the tool, where its tip is, and which part is the workpiece."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ turns from the tool axis (Paden and Kahan's second subproblem), then the slides 
 Any other mechanism follows the path numerically.
 """
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Following a motion in small steps, so that loops stay closed and on one branch."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

@@ -4,8 +4,6 @@ Every condition has one form: `normal · (target - anchor) = value`. The normal 
 belong to one part, and the target, a point or a direction, to the other.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from enum import IntEnum

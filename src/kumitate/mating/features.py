@@ -5,8 +5,6 @@ so on inward; any other is `slope-1`. Holes and shafts are `hole-1` and `shaft-1
 radius and then by place. One that is open at both ends also has `hole-1-back`.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass, replace
 

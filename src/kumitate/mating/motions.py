@@ -1,7 +1,5 @@
 """A space of twists as plain slides and turns."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Freedoms, relations and failures in plain English."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """The one assembly model that every reader fills and every method reads."""
 
-from __future__ import annotations
-
 import difflib
 import unicodedata
 from collections import Counter

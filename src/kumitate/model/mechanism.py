@@ -3,8 +3,6 @@
 Every joint value is zero at that pose. Values are millimetres and degrees.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias

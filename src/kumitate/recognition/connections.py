@@ -1,7 +1,5 @@
 """Threads between parts that are not screws: caps, rings and fittings; and declared ones."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from kumitate.model.product import ConnectionKind, Evidence, Role

@@ -1,7 +1,5 @@
 """What the passes over a scene share: its parts as candidates, and what they were found to be."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property

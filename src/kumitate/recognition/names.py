@@ -1,7 +1,5 @@
 """Names that a person would use, whatever the CAD file calls its parts."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """Bought units that are drawn as several parts, and that nobody would take apart."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from kumitate.model.product import Role, Unit

@@ -1,7 +1,5 @@
 """Least-squares planes, cylinders and cones through groups of triangles."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 

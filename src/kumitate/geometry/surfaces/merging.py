@@ -1,7 +1,5 @@
 """Joins coplanar and coaxial patches into surfaces, and measures them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finds the patches of a shape: its B-rep faces, or else regions of its mesh."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from kumitate.geometry.surfaces.fitting import KINDS, Patches, fit, unclaimed

@@ -4,8 +4,6 @@ Parts go by their places in the assembly. Texts and cards are kept once each, in
 routes share most of theirs. A list of manuals is one plan in each of the page's languages.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple

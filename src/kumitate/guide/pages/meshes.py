@@ -1,7 +1,5 @@
 """An assembly in the compact form that web/src/viewer/model.ts reads."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One HTML file that opens offline: a bundle of web/src, an assembly and the page's own data."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import html

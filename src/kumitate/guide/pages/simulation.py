@@ -1,7 +1,5 @@
 """The page that shows a simulation. web/src/simulation/data.ts describes its data."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

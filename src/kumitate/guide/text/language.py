@@ -1,7 +1,5 @@
 """The phrases of one language, and the little grammar that joins them."""
 
-from __future__ import annotations
-
 import re
 import tomllib
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A manual as a Markdown document."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """A product's names, said in some language."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable

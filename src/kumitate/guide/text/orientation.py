@@ -1,7 +1,5 @@
 """Up, front and right for work that lies some way up on the bench."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Reasons as text: the paper's tables, one part's case, and the verdict on an order."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The sentences of a manual."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """A few mates that cannot hold together, looked for where least squares leaves the strain."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -5,8 +5,6 @@ linkage at dead centre, it holds more than can really happen, and some parts see
 that are not. So the motions are read a short way off, and each is proved by making it.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Mates that can be dropped, all together, without freeing anything. Later ones go first."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

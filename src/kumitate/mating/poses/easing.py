@@ -4,8 +4,6 @@ FreeCAD's solver drops the conditions that it takes to be redundant, so it saves
 whose pins are at heights that do not add up. They work there, and should work here.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from kumitate.mating.diagnosis.conflicts import find_conflict

@@ -4,8 +4,6 @@ Damping takes the shortest step among equals, so a leftover freedom needs no ext
 Steps are turns about each body's own middle, so there is no gimbal lock.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 

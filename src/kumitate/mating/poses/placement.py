@@ -4,8 +4,6 @@ Parts that their mates hold rigidly are merged into clusters. The clusters are t
 on another along a tree from the ground, and only the loops that remain go to least squares.
 """
 
-from __future__ import annotations
-
 import heapq
 from collections import deque
 from collections.abc import Iterator

@@ -6,8 +6,6 @@ known, the translation follows from a linear system. What neither fixes stays a 
 and takes the value nearest the start.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

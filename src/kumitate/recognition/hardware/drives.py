@@ -1,7 +1,5 @@
 """How a fastener is turned, from the symmetry of its walls."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

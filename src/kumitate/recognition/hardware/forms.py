@@ -1,7 +1,5 @@
 """What a shape could be, judged alone. The parts around it decide what it is."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 

@@ -4,8 +4,6 @@ On a helix of pitch P and hand h, the normal's part along the axis repeats with 
 2πz/P - hθ. Anything turned about the axis cancels out of that wave, and so does noise.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Hardware with no thread: pins, inserts, retaining rings, seals, belts and springs."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from kumitate.geometry.surfaces import axes_of

@@ -1,7 +1,5 @@
 """Screws, bolts and studs, with the nuts, washers and inserts on their shanks."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from kumitate.model.arrays import opposite
