@@ -1,7 +1,5 @@
 """Whether the user's own order of work can be done."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The mass and inertia of meshes and parts."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from kumitate.model.arrays import Floats

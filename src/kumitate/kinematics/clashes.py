@@ -1,7 +1,5 @@
 """Collisions between links, at each frame of a motion."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import combinations, product

@@ -1,7 +1,5 @@
 """A plan: the steps that take an assembly apart. Assembly is their reverse."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field

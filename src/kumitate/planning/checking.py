@@ -1,7 +1,5 @@
 """Checks the user's own order of work."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Plans and routes for one assembly, sharing all the geometry between them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary

@@ -1,7 +1,5 @@
 """The ladder of searches for a way to split one subassembly, when no quick removal does."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """A part's `features:` in the assembly file. `scale` is the millimetres in the file's unit."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

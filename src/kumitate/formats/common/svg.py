@@ -1,7 +1,5 @@
 """The few SVG elements that the figures are made of. Users' text stays text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from html import escape

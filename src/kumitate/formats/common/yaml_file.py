@@ -4,8 +4,6 @@ The data is built here from the parser's events, so no tag can make an object, n
 taken for a number or a date, and nesting and aliases are bounded before they can do harm.
 """
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Callable

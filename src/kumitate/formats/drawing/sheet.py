@@ -1,7 +1,5 @@
 """The steps of a 2D plan on one SVG sheet, a panel for each move."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What the readers of CAD mates share: gathering parts and mates into an Assembly."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace

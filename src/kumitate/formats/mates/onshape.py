@@ -1,7 +1,5 @@
 """Onshape's assembly definition JSON. It has poses and mates, and no shapes."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Sequence

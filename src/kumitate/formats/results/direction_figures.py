@@ -1,7 +1,5 @@
 """Pictures of movable directions: a fan for a drawing, the unfolded cube for solids."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

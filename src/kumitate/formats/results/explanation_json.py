@@ -1,7 +1,5 @@
 """What `kumitate explain --json` prints."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

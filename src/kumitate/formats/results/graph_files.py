@@ -1,7 +1,5 @@
 """The AND/OR graph of all plans as JSON, DOT and a picture."""
 
-from __future__ import annotations
-
 from kumitate.formats.common.svg import shortened
 from kumitate.formats.results.layered import Node, layered_svg
 from kumitate.formats.results.records import rows_text

@@ -1,7 +1,5 @@
 """Draws a graph whose edges all lead downward, as SVG, after Sugiyama, Tagawa and Toda."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass

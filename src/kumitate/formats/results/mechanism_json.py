@@ -1,7 +1,5 @@
 """A Mechanism, and the report of a Simulation, as plain data. Parts go by instance path."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The procedural net as JSON and as a picture."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """A user's order of work: a name on each line of a text file, or in one column of a CSV file."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Reads a stored plan.json, with the geometry beside it."""
 
-from __future__ import annotations
-
 import json
 import re
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The service report as JSON and CSV, and the table of times that its estimates come from."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """A Solution as plain data. Parts go by their instance path below the root."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
 from typing import Any
 

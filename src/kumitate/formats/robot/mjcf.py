@@ -4,8 +4,6 @@ A loop is closed by a twin of the link that its last joint leads to. The twin ha
 joint, is welded to the link, and shares its mass, so the joint keeps its name and limits.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Tables of joint values and tool paths, in millimetres and degrees."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

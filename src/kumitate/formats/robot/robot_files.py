@@ -3,8 +3,6 @@
 Every link's frame has the world's axes, and its origin on the joint that carries it.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from pathlib import Path

@@ -1,7 +1,5 @@
 """URDF, which knows only trees of joints with one axis each."""
 
-from __future__ import annotations
-
 import math
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement

@@ -1,7 +1,5 @@
 """The guide's local server: the page, and the dialogue's answers. It serves nothing else."""
 
-from __future__ import annotations
-
 import secrets
 import socket
 import threading

@@ -1,7 +1,5 @@
 """What lies on the bench after some steps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 

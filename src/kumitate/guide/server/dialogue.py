@@ -1,8 +1,6 @@
 """The consultant of Yamada, Abe and Tsuji: each answer changes what is known to be off, and the
 rest of the job is planned again from there."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property

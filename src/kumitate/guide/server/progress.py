@@ -1,7 +1,5 @@
 """How far a job has got, and the file that keeps that across restarts."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os

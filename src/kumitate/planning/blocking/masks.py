@@ -1,7 +1,5 @@
 """The blocking graphs of a few parts as tables of bits, for searches over many of their states."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from functools import cache
 

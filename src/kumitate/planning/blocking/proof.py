@@ -4,8 +4,6 @@ The great circles of all contact normals cut the sphere into cells. A group that
 cell can also move at the cell's corners, so trying the corners tries every direction.
 """
 
-from __future__ import annotations
-
 from collections.abc import Set
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Every way to split a small subassembly in one motion."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """The user's own rules: parts that stay together, and parts that come off before others."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterable, Set
 from functools import cached_property
 

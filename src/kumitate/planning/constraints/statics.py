@@ -5,8 +5,6 @@ problem. It is solved as non-negative least squares, whose residual also tells w
 start to move, by Gauss's principle of least constraint.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

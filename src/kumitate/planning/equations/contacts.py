@@ -1,7 +1,5 @@
 """The equations and ranges of a scene."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Why parts can or cannot move: the equations, a blocking graph, and what holds one part."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

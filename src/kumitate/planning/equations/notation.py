@@ -1,7 +1,5 @@
 """Equations as the paper writes them. In 3D, a direction is a point on a cube of side 2a."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

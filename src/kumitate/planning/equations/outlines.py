@@ -5,8 +5,6 @@ directions that are barred are the inside of the base's wedge less the part's (a
 difference). Where two corners meet tip to tip, what is left is more than a half turn.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

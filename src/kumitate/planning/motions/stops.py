@@ -1,7 +1,5 @@
 """Where a sliding part may usefully stop: where one of its faces comes level with another's."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Searches the procedural net backward: to free the target, first free what its node needs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache

@@ -1,7 +1,5 @@
 """Searches that prove a route cheapest: over all splits of a few parts, or best first for more."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Iterator, Set
 from functools import cache

@@ -3,8 +3,6 @@
 A node needs all its obstacles gone (AND), and an obstacle can go by any of its own nodes (OR).
 """
 
-from __future__ import annotations
-
 from collections.abc import Set
 from dataclasses import dataclass
 from itertools import islice

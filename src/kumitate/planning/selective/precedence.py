@@ -1,7 +1,5 @@
 """The part of the procedural net that a plan goes through: which steps must come before which."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import reduce

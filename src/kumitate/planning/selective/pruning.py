@@ -1,7 +1,5 @@
 """Makes a route cheaper by dropping every needless step."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial

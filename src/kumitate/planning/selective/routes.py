@@ -1,7 +1,5 @@
 """The cheapest way to some parts, from whatever is still assembled."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from kumitate.planning.blocking import splits

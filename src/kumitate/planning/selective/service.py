@@ -1,7 +1,5 @@
 """The service report: what it takes to reach each part."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """The AND/OR graph of all plans, after Homem de Mello and Sanderson."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from math import comb

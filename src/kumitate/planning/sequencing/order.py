@@ -1,7 +1,5 @@
 """The order in which a mechanic would take parts off one subassembly."""
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Set

@@ -1,7 +1,5 @@
 """The full plan: split the assembly, then each half, until every part is alone or locked."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """A mechanism's joints as the pairs of ISO 10303-105, whichever protocol carries them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

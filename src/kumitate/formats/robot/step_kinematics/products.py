@@ -1,7 +1,5 @@
 """The product structure of an exchange file, to which kinematic links are tied."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass
 

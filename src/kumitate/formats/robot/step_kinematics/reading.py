@@ -1,7 +1,5 @@
 """Reads the pairs of an AP242 or AP214 file as joint mates between its parts."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path

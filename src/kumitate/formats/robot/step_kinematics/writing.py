@@ -1,7 +1,5 @@
 """Writes a mechanism as AP242, with SU parameters, or as AP214, whose schema has none."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import replace
