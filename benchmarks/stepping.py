@@ -23,7 +23,7 @@ def compare(assembly):
         for part in range(len(scene.ids))
         for way in WAYS
         for other in scene.ahead(part, way)
-        if scene.allowance(part, other) is None
+        if not scene.overlapping(part, other)
     ]
     questions = random.Random(0).sample(questions, min(QUESTIONS, len(questions)))
     theirs, stepped = 0.0, []

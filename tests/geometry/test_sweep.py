@@ -116,7 +116,7 @@ def test_a_part_wholly_inside_another_is_reported():
 def test_blocks_that_share_only_an_edge_still_shrink():
     piece = voxels([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 0, 1), (1, 1, 1)])
     scene = Scene(assembly({"piece": piece, "filler": voxels([(1, 0, 1)])}))
-    assert scene.allowance(0, 1) is None
+    assert not scene.overlapping(0, 1)
     assert not scene.blockers(1, (1, 0, 0))
     assert scene.blockers(1, (0, 1, 0)) == [0]
 

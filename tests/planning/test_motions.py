@@ -8,7 +8,6 @@ from support.replay import order, replay
 
 from kumitate import Planner, plan
 from kumitate.geometry.scene import Scene
-from kumitate.geometry.turning import clear_share
 from kumitate.model.assembly import Annotation
 from kumitate.model.plan import Move, Turn
 from kumitate.planning import search
@@ -226,9 +225,7 @@ def test_a_turn_that_is_clear_at_both_ends_but_digs_in_midway_is_rejected():
     arm, post = box((0, -1, 0), (30, 1, 5)), box((-0.1, 20, -5), (0.1, 25, 10))
     scene = Scene(assembly({"arm": arm, "post": post}))
     shares = [
-        clear_share(
-            *scene.bodies, Move(("arm",), rotate=Turn((0, 0, 0), (0, 0, 1), degrees)), None, 0.15
-        )
+        scene.pair(0, 1).share(Move(("arm",), rotate=Turn((0, 0, 0), (0, 0, 1), degrees)))
         for degrees in (180, -180)
     ]
     assert shares[0] * 180 == pytest.approx(np.degrees(np.arccos(1.1 / 20)), abs=0.6)

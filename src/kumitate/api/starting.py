@@ -9,7 +9,7 @@ from kumitate.formats.cad import worker
 
 _CAD_ENDINGS = (".step", ".stp", ".p21", ".stpz", ".iges", ".igs", ".brep", ".brp", ".fcstd")
 _NEEDED_LATER = (
-    "planning.planner", "planning.selective.service", "geometry.envelope", "api.guiding",
+    "planning.planner", "planning.selective.service", "geometry.moving.envelope", "api.guiding",
     "formats.mesh.glb", "formats.results.net_files", "formats.results.service_report",
 )  # fmt: skip
 

@@ -81,7 +81,7 @@ class Directions:
             self.cone(other, part).normals
             for part in sorted(group)
             for other in sorted(self.scene.neighbours[part])
-            if other in rest and self.scene.allowance(part, other) is None
+            if other in rest and not self.scene.overlapping(part, other)
         ]
         return Cone(np.vstack([np.zeros((0, 3)), *rows]), self.planar)
 

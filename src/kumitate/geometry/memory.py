@@ -24,15 +24,15 @@ def remembered(
 
 
 def shared(
-    mover: Body, still: Body, way: Vector, bounds: tuple[float, ...], work: Callable[[], float]
+    mover: Body, still: Body, way: Vector, question: tuple[object, ...], work: Callable[[], float]
 ) -> float:
     """One answer for all pairs that make the same move, as seen from the mover."""
     pose = still.seen_from(mover)
     pose[3, :3] = way @ mover.pose[:3, :3]
     place = (np.rint(pose * (1e7, 1e7, 1e7, 1e4 / mover.solid.tolerance)) + 0.0).tobytes()
-    answers, key = mover.solid.answers, (still.solid.key, place, bounds)
+    answers, key = mover.solid.answers, (still.solid.key, place, question)
     if (found := answers.get(key)) is None:
-        found = remembered(mover, still, (way, bounds), work)
+        found = remembered(mover, still, (way, question), work)
         if len(answers) < MOST_SHARED:
             answers[key] = found
     return found

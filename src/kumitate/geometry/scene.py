@@ -13,16 +13,16 @@ import numpy as np
 from kumitate.geometry.contact import Contact
 from kumitate.geometry.cores import in_parallel
 from kumitate.geometry.directions import Directions
-from kumitate.geometry.kernels import depth, proximity, sweep
+from kumitate.geometry.kernels import depth, proximity
 from kumitate.geometry.kernels.bvh import BoxIndex
 from kumitate.geometry.kernels.warming import warm_up
 from kumitate.geometry.memory import remembered
+from kumitate.geometry.moving.pair import Interference, Pair
 from kumitate.geometry.solid import SHRINK_SHARE, Body, Solid
 from kumitate.model.arrays import Floats, Vector, heading, opposite, vector
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.plan import Overlap
-from kumitate.model.pose import Pose
 from kumitate.model.shape import Mesh
 
 Layout = tuple[int, int, int, int, int]
@@ -41,13 +41,16 @@ def default_tolerance(assembly: Assembly) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Meeting:
-    """How two bodies meet, in the first one's frame. `depth` is None if they stay apart."""
+    """How two bodies meet, in the first one's frame. `depth` is None if they stay apart.
+
+    `sunken` are points of their overlap, the deepest first.
+    """
 
     normals: Floats
     areas: Floats
     corners: Floats
     depth: float | None
-    deepest: Vector
+    sunken: Floats
 
 
 class Scene:
@@ -87,7 +90,8 @@ class Scene:
         self.bounds: Floats = np.array([part.bounds for part in assembly.parts])
         self._boxes = BoxIndex(self.bounds)
         self._blocks: dict[tuple[int, int, Vector], bool] = {}
-        self._blocks_alike: dict[tuple[Layout, Vector, float | None], bool] = {}
+        self._blocks_alike: dict[tuple[Layout, Vector, Interference | None], bool] = {}
+        self._interferences: dict[Meeting, Interference] = {}
         self._stances = _stances(self.bodies)
         self._places = [
             (body.pose[:3, 3] * (1e4 / self.tolerance)).tolist() for body in self.bodies
@@ -155,31 +159,34 @@ class Scene:
             Overlap(
                 (self.ids[i], self.ids[j]),
                 meeting.depth,
-                vector(Pose(self.bodies[i].pose).place(meeting.deepest)),
+                vector(self.bodies[i].world(meeting.sunken[0])),
             )
             for (i, j), meeting in self._meetings.items()
             if meeting.depth and meeting.depth > self.tolerance
         ]
         return tuple(sorted(found, key=lambda overlap: (-round(overlap.depth, 6), overlap.parts)))
 
-    def allowance(self, one: int, other: int) -> float | None:
-        """How deep a pair that is drawn overlapping may get; None for any other pair."""
-        meeting = self._meetings.get((one, other) if one < other else (other, one))
-        sunk = None if meeting is None else meeting.depth
-        if self.drawn is not self:
-            pair = (self.drawn.index[self.ids[part]] for part in (one, other))
-            return self.drawn.allowance(*pair) or (None if sunk is None else self.slack)
-        return None if sunk is None else sunk + self.slack
+    def overlapping(self, one: int, other: int) -> bool:
+        """Whether the two are drawn deeper in each other than shrinking takes away."""
+        return self._interference(min(one, other), max(one, other)) is not None
+
+    def pair(self, mover: int, still: int) -> Pair:
+        drawn = self._interference(min(mover, still), max(mover, still))
+        return Pair(self.bodies[mover], self.bodies[still], drawn, int(mover > still))
+
+    def refute(self, mover: int, still: int, way: Vector) -> bool:
+        """Take a slide as blocked, whatever the sweep says; false if it was so taken already."""
+        if known := not self.blocks(mover, still, way):
+            self._blocks[mover, still, way] = self._blocks[still, mover, opposite(way)] = True
+        return known
 
     def blocks(self, mover: int, still: int, way: Vector) -> bool:
         """Whether the mover would hit the other at any distance along the unit vector."""
         key = (mover, still, way) if mover < still else (still, mover, opposite(way))
         if (known := self._blocks.get(key)) is None:
-            allowed = self.allowance(mover, still)
-            alike = self.layout(key[0], key[1]), key[2], allowed
+            alike = self.layout(key[0], key[1]), key[2], self._interference(key[0], key[1])
             if (known := self._blocks_alike.get(alike)) is None:
-                bodies = self.bodies[key[0]], self.bodies[key[1]]
-                known = self._blocks_alike[alike] = self.collides(*bodies, key[2], allowed)
+                known = self._blocks_alike[alike] = self.pair(key[0], key[1]).hits(key[2])
             self._blocks[key] = known
         return known
 
@@ -191,34 +198,19 @@ class Scene:
         others = (other for other in self.ahead(part, way) if among is None or other in among)
         return [other for other in others if self.blocks(part, other, way)]
 
-    def collides(
-        self, mover: Body, still: Body, way: Vector, allowed: float | None, distance: float = np.inf
-    ) -> bool:
-        """The same question for bodies anywhere; `allowed` is their pair's allowance."""
-        if allowed is None:
-            return sweep.hits(mover, still, way, distance)
-        return depth.goes_deeper(mover, still, way, allowed, self.tolerance / 2, distance)
-
     def travel(self, mover: int, still: int, way: Floats | Vector) -> float:
         """How far the mover can go before its true surface meets the other's; inf for ever."""
-        allowed = self.allowance(mover, still)
-        return self.travel_of(self.bodies[mover], self.bodies[still], heading(way), allowed)
-
-    def travel_of(self, mover: Body, still: Body, way: Vector, allowed: float | None) -> float:
-        if allowed is None:
-            return sweep.true_contact(mover, still, way)
-        found = depth.first_deeper(mover, still, way, allowed, self.tolerance / 2)
-        return 0.0 if found < allowed + 1.5 * self.tolerance else found - allowed
+        return self.pair(mover, still).travel(heading(way))
 
     def meet(self, one: Body, other: Body) -> Meeting | None:
         """How two bodies meet, or None if they are more than two tolerances apart."""
         tiny, reach = self.tolerance * 1e-6, 2 * self.tolerance
         gap = proximity.distance(one, other, shrunk=False, cap=reach * 1.01, enough=reach)
         crossing = gap <= reach and self.cross(one, other)
-        sunk, where = None, (0.0, 0.0, 0.0)
+        sunk, where = None, np.zeros((0, 3))
         if crossing or depth.contains(one, other) or depth.contains(other, one):
             sunk, where = depth.overlap(one, other)
-            where = vector(Pose(one.pose).inverse().place(where))
+            where = one.local(where)
         elif gap > reach:
             return None
         below = self.tolerance + min(sunk or tiny, 10 * self.tolerance)
@@ -269,6 +261,25 @@ class Scene:
         a, b = self.bodies[one], self.bodies[other]
         pose = b.seen_from(a)[:3] * (1e7, 1e7, 1e7, 1e4 / self.tolerance)
         return id(a.solid), id(b.solid), (np.rint(pose) + 0.0).tobytes()
+
+    def _interference(self, low: int, high: int) -> Interference | None:
+        """One for all pairs that meet alike. Parts that a search left grazing have no depth."""
+        if self.drawn is not self:
+            pair = (self.drawn.index[self.ids[part]] for part in (low, high))
+            if found := self.drawn._interference(*pair):
+                return found
+        meeting = self._meetings.get((low, high))
+        if meeting is None or meeting.depth is None:
+            return None
+        if meeting not in self._interferences:
+            bodies, sunk = (
+                (self.bodies[low], self.bodies[high]),
+                meeting.depth * (self.drawn is self),
+            )
+            self._interferences[meeting] = Interference(
+                bodies, sunk, bodies[0].world(meeting.sunken)
+            )
+        return self._interferences[meeting]
 
     @cached_property
     def _meetings(self) -> dict[tuple[int, int], Meeting]:

@@ -11,7 +11,7 @@ from kumitate.cache import store
 from kumitate.geometry.kernels import bvh
 from kumitate.geometry.kernels.shrink import shrink
 from kumitate.geometry.repair import components, shell_volumes, shells
-from kumitate.model.arrays import Floats, Ints
+from kumitate.model.arrays import Bools, Floats, Ints
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Mesh
 
@@ -25,7 +25,7 @@ class Solid:
     """Tables of true and shrunk triangles and of their tree (columns: see bvh.py).
 
     `open` marks a surface with a real hole in it, whose triangles count from both sides.
-    `answers` belongs to memory.py.
+    `dropped` marks the triangles that carving took away, if any. `answers` belongs to memory.py.
     """
 
     mesh: Mesh
@@ -33,6 +33,7 @@ class Solid:
     nodes: Floats
     open: bool
     tolerance: float
+    dropped: Bools = field(default_factory=lambda: np.zeros(0, np.bool_))
     answers: dict[object, float] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -58,10 +59,33 @@ class Solid:
         bvh.fit(nodes, bvh.NORMAL_BOX, table, bvh.NORMAL, 1)
         return cls(mesh, table, nodes, holed, tolerance)
 
+    @classmethod
+    def loose(cls, table: Floats, tolerance: float) -> Solid:
+        """Of triangles that need not join up, whose rows are filled in already."""
+        corners = table[:, bvh.INNER : bvh.NORMAL].reshape(-1, 3)
+        mesh = Mesh(corners, np.arange(len(corners), dtype=np.int32).reshape(-1, 3))
+        links, order = _tree(mesh)
+        nodes, table = np.zeros((len(links), bvh.NODE_WIDTH)), table[order]
+        nodes[:, : bvh.BOX] = links
+        bvh.fit(nodes, bvh.BOX, table, bvh.TRUE, 3)
+        bvh.fit(nodes, bvh.INNER_BOX, table, bvh.INNER, 3)
+        bvh.fit(nodes, bvh.NORMAL_BOX, table, bvh.NORMAL, 1)
+        return cls(mesh, table, nodes, False, tolerance)
+
     @cached_property
     def key(self) -> str:
         """Equal for solids made from equal meshes at one tolerance."""
         return f"{self.mesh.digest} {self.tolerance!r}"
+
+    @cached_property
+    def width(self) -> float:
+        """The middle side of its own box."""
+        return float(np.median(np.ptp(self.mesh.bounds, axis=0)))
+
+    @cached_property
+    def thickness(self) -> float:
+        """The mean, as volume over half the area."""
+        return 2 * abs(self.mesh.volume) / float(self.mesh.areas.sum())
 
     @cached_property
     def samples(self) -> Floats:
@@ -88,6 +112,12 @@ class Body:
 
     def moved(self, motion: Pose) -> Body:
         return Body(self.solid, motion.matrix @ self.pose)
+
+    def world(self, points: Floats) -> Floats:
+        return np.asarray(points @ self.pose[:3, :3].T + self.pose[:3, 3])
+
+    def local(self, points: Floats) -> Floats:
+        return np.ascontiguousarray((points - self.pose[:3, 3]) @ self.pose[:3, :3])
 
     def seen_from(self, other: Body) -> Floats:
         """This body's pose in the other's frame."""

@@ -50,7 +50,7 @@ def _hits(scene: Scene, moves: Floats, pair: tuple[int, int]) -> Bools:
     corners = placed(moves[frames, None], np.array(list(product(*scene.bounds[mover].T))))
     steps = np.linalg.norm(np.diff(corners, axis=0), axis=2).max(axis=1, initial=0.0)
     travelled, fixed = np.concatenate([[0], np.cumsum(steps)]), scene.bodies[still]
-    allowed, at = scene.allowance(mover, still) if len(frames) else None, 0
+    drawn, at = scene.pair(mover, still).drawn if len(frames) else None, 0
     while at < len(frames):
         body = Body(scene.bodies[mover].solid, moves[frames[at]] @ scene.bodies[mover].pose)
         gap = proximity.distance(body, fixed, shrunk=True, cap=50 * scene.tolerance)
@@ -59,8 +59,8 @@ def _hits(scene: Scene, moves: Floats, pair: tuple[int, int]) -> Bools:
             or depth.contains(fixed, body)
             or depth.contains(body, fixed)
         )
-        if hit and allowed is not None:
-            hit = depth.overlap(body, fixed)[0] > allowed + scene.tolerance
+        if hit and drawn:
+            hit = depth.overlap(body, fixed)[0] > drawn.depth + scene.slack + scene.tolerance
         end = max(at + 1, int(np.searchsorted(travelled, travelled[at] + gap + scene.tolerance)))
         hits[frames[at:end]], at = hit, end
     return hits

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Iterable
 
 from kumitate.geometry.scene import Scene
 from kumitate.model.errors import InputError
 
 USUAL_SECONDS = 30.0  # a longer time limit raises each search's effort in proportion
+OVERLAP = 40  # how much longer a pair takes whose overlap must be followed too
 
 
 class Limits:
@@ -48,8 +48,6 @@ class Effort:
     def spent(self) -> bool:
         return self.left <= 0 or self.limits.expired
 
-    def charge(self, scene: Scene, pair: Iterable[int], times: float = 1.0) -> None:
-        one, other = pair
-        triangles = sum(len(scene.bodies[part].solid.triangles) for part in (one, other))
-        overlapping = scene.allowance(one, other) is not None
-        self.left -= times * (1 + triangles / 2000) * (100 if overlapping else 1)
+    def charge(self, scene: Scene, pair: tuple[int, int], times: float = 1.0) -> None:
+        triangles = sum(len(scene.bodies[part].solid.triangles) for part in pair)
+        self.left -= times * (1 + triangles / 2000) * (OVERLAP if scene.overlapping(*pair) else 1)

@@ -27,7 +27,7 @@ def find_twins(scene: Scene, repeats: Mapping[str, str]) -> tuple[tuple[str, str
         (scene.ids[one], scene.ids[other])
         for (one, other), contact in scene.contacts.items()
         if repeats[scene.ids[one]] == repeats[scene.ids[other]]
-        and scene.allowance(one, other) is not None
+        and scene.overlapping(one, other)
         and not contact.depth
         and np.abs(scene.bounds[one] - scene.bounds[other]).max() < scene.tolerance
     )

@@ -8,7 +8,7 @@ from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER, INNER_BOX, N
 from kumitate.geometry.kernels.jit import kernel, plain, routine
 from kumitate.geometry.kernels.polygon import clip, clip_to_prism, polygon_table
 from kumitate.geometry.kernels.queries import nearest_on_segment, nearest_on_triangle
-from kumitate.geometry.kernels.sweep import corners_of
+from kumitate.geometry.kernels.sweep import corners_of, is_dropped
 from kumitate.geometry.kernels.vec import (
     along,
     at,
@@ -24,7 +24,7 @@ from kumitate.geometry.kernels.vec import (
     unturned,
 )
 from kumitate.geometry.solid import Body
-from kumitate.model.arrays import Floats, Ints, Vector
+from kumitate.model.arrays import Bools, Floats, Ints, Vector
 
 Triangle = tuple[Vector, Vector, Vector]
 
@@ -68,7 +68,7 @@ def _next_leaves(
 
 
 @routine
-def _beyond(a: Triangle, b: Triangle, margin: float) -> bool:
+def beyond(a: Triangle, b: Triangle, margin: float) -> bool:
     """Whether b's box, plane or one of its edges keeps a farther off than the margin."""
     for k in range(3):
         if min(a[0][k], a[1][k], a[2][k]) > max(b[0][k], b[1][k], b[2][k]) + margin:
@@ -119,6 +119,8 @@ def _distance(
     triangles_b: Floats,
     nodes_b: Floats,
     still: Floats,
+    dropped_a: Bools,
+    dropped_b: Bools,
     shrunk: bool,
     cap: float,
     enough: float,
@@ -134,8 +136,10 @@ def _distance(
         for row_a in range(int(nodes_a[i, FIRST]), int(nodes_a[i, FIRST] + nodes_a[i, COUNT])):
             a = corners_of(triangles_a, row_a, column, pose)
             for row_b in range(int(nodes_b[j, FIRST]), int(nodes_b[j, FIRST] + nodes_b[j, COUNT])):
+                if is_dropped(dropped_a, row_a) or is_dropped(dropped_b, row_b):
+                    continue
                 b = corners_of(triangles_b, row_b, column, still)
-                if not (_beyond(a, b, best) or _beyond(b, a, best)):
+                if not (beyond(a, b, best) or beyond(b, a, best)):
                     best = min(best, _edge_gap(a, b), _edge_gap(b, a))
                     if best <= enough:
                         return best
@@ -145,8 +149,8 @@ def _distance(
 def distance(one: Body, other: Body, *, shrunk: bool, cap: float, enough: float = 0.0) -> float:
     """The distance between the surfaces, at most `cap`. The search ends at `enough` or less."""
     a, b = one.solid, other.solid
-    pose = one.seen_from(other)
-    return _distance(a.triangles, a.nodes, pose, b.triangles, b.nodes, _STILL, shrunk, cap, enough)
+    tables = a.triangles, a.nodes, one.seen_from(other), b.triangles, b.nodes, _STILL
+    return _distance(*tables, a.dropped, b.dropped, shrunk, cap, enough)
 
 
 @routine
@@ -232,7 +236,7 @@ def _bearings(
                 if dot(normal_a, normal_b) > -0.05:
                     continue
                 b = corners_of(triangles_b, row_b, column, still)
-                if _beyond(a, b, margin):
+                if beyond(a, b, margin):
                     continue
                 normal, count = normal_b, _pressed(a, b, normal_b, gap, sunk, polygon)
                 if not count:

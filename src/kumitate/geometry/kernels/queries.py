@@ -4,9 +4,19 @@ import math
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, NORMAL, STACK, TRUE, entry
+from kumitate.geometry.kernels.bvh import (
+    BOX,
+    COUNT,
+    FIRST,
+    INNER,
+    INNER_BOX,
+    NORMAL,
+    STACK,
+    TRUE,
+    entry,
+)
 from kumitate.geometry.kernels.jit import allocator, plain, routine
-from kumitate.geometry.kernels.vec import along, at, cross, dot, scale, sub
+from kumitate.geometry.kernels.vec import along, at, cross, dot, norm, scale, sub
 from kumitate.model.arrays import Floats, Ints, Vector
 
 MOST_CROSSINGS = 512
@@ -49,7 +59,7 @@ def nearest_on(triangles: Floats, row: int, p: Vector) -> Vector:
 
 
 @routine
-def _box_gap(nodes: Floats, node: int, p: Vector) -> float:
+def box_gap(nodes: Floats, node: int, p: Vector) -> float:
     total = 0.0
     for k in range(3):
         total += max(abs(p[k] - nodes[node, BOX + k]) - nodes[node, BOX + 3 + k], 0.0) ** 2
@@ -64,7 +74,7 @@ def closest(triangles: Floats, nodes: Floats, p: Vector, stack: Ints) -> tuple[f
     while top:
         top -= 1
         node = int(stack[top])
-        if _box_gap(nodes, node, p) >= best:
+        if box_gap(nodes, node, p) >= best:
             continue
         first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
         for row in range(first, first + count):
@@ -75,7 +85,7 @@ def closest(triangles: Floats, nodes: Floats, p: Vector, stack: Ints) -> tuple[f
             if gap < best:
                 best, best_row = gap, row
         if not count:
-            nearer = int(_box_gap(nodes, first + 1, p) < _box_gap(nodes, first, p))
+            nearer = int(box_gap(nodes, first + 1, p) < box_gap(nodes, first, p))
             stack[top], stack[top + 1] = first + 1 - nearer, first + nearer
             top += 2
     return math.sqrt(best), best_row
@@ -107,28 +117,46 @@ def crossings(
     stack: Ints,
     out: Floats,
 ) -> int:
+    """Where p + t way crosses the true surface: see `_crossings`."""
+    return _crossings(triangles, nodes, p, way, extent, stack, out, plain(TRUE))
+
+
+@routine
+def _crossings(
+    triangles: Floats,
+    nodes: Floats,
+    p: Vector,
+    way: Vector,
+    extent: float,
+    stack: Ints,
+    out: Floats,
+    column: int,
+) -> int:
     """Where p + t way crosses the surface for |t| <= extent: sorted rows (t, +1 out or -1 in).
 
     A line through an edge is counted for both triangles, never for neither.
     """
     stack[0], top, found = 0, 1, plain(0)
+    box = INNER_BOX if column == INNER else BOX
     while top:
         top -= 1
         node = int(stack[top])
-        half = along(at(nodes, node, BOX + 3), (1.0, 1.0, 1.0), 1e-9)
-        if entry(sub(at(nodes, node, BOX), p), half, way, -extent, extent) == np.inf:
+        half = along(at(nodes, node, box + 3), (1.0, 1.0, 1.0), 1e-9)
+        if entry(sub(at(nodes, node, box), p), half, way, -extent, extent) == np.inf:
             continue
         first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
         if not count:
             stack[top], stack[top + 1] = first, first + 1
             top += 2
         for row in range(first, first + count):
-            normal = at(triangles, row, NORMAL)
+            normal, a = at(triangles, row, NORMAL), sub(at(triangles, row, column), p)
+            b, c = sub(at(triangles, row, column + 3), p), sub(at(triangles, row, column + 6), p)
+            if column == INNER:  # shrinking can tilt a triangle, or turn it over
+                normal = cross(sub(b, a), sub(c, a))
+                normal = scale(normal, 1 / max(norm(normal), 1e-300))
             facing = dot(normal, way)
             if abs(facing) < 1e-9 or found == len(out):
                 continue
-            a = sub(at(triangles, row, TRUE), p)
-            b, c = sub(at(triangles, row, TRUE + 3), p), sub(at(triangles, row, TRUE + 6), p)
             ahead = scale(way, math.copysign(1.0, facing))
             u, v, w = dot(cross(a, b), ahead), dot(cross(b, c), ahead), dot(cross(c, a), ahead)
             t = dot(a, normal) / facing
@@ -141,11 +169,18 @@ def crossings(
 
 @routine
 def inside(triangles: Floats, nodes: Floats, p: Vector, stack: Ints, out: Floats) -> bool:
-    """Whether the material surrounds p. Three lines vote, so a crack in the mesh does no harm."""
+    return within(triangles, nodes, p, stack, out, plain(TRUE))
+
+
+@routine
+def within(
+    triangles: Floats, nodes: Floats, p: Vector, stack: Ints, out: Floats, column: int
+) -> bool:
+    """Whether the true or the shrunk surface surrounds p. Three lines vote, in case of a crack."""
     votes = 0
     for k in range(3):
         ahead = behind = 0.0
-        for row in range(crossings(triangles, nodes, p, SKEW[k], np.inf, stack, out)):
+        for row in range(_crossings(triangles, nodes, p, SKEW[k], np.inf, stack, out, column)):
             if out[row, 0] > 0:
                 ahead += out[row, 1]
             else:

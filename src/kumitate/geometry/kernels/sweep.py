@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from kumitate.geometry.kernels.bvh import (
+    BOX,
     COUNT,
     FIRST,
     INNER,
@@ -36,12 +37,13 @@ from kumitate.geometry.kernels.vec import (
 )
 from kumitate.geometry.memory import remembered
 from kumitate.geometry.solid import Body
-from kumitate.model.arrays import Floats, Vector
+from kumitate.model.arrays import Bools, Floats, Vector
 
 EDGE_ON = 1e-6  # a face this nearly parallel to the motion cannot be the first to hit
 ANY, TRUE_CONTACT, SHADOWS = 0, 1, 2
 SHORT = 1 - 1e-6  # a glancing stop keeps the shrunk faces just apart
-MOST_SHADOWS = 60_000
+# Columns of a shadow: its three corners on the mover's face, and how far the other face is ahead.
+AHEAD, SHADOW_WIDTH = 9, 10
 COSTLY = 4000  # triangles; a sweep of fewer takes less time than looking it up
 _NO_ROWS = np.empty((0, 3))
 
@@ -55,6 +57,11 @@ def corners_of(
         placed(pose, at(triangles, row, column + 3)),
         placed(pose, at(triangles, row, column + 6)),
     )
+
+
+@routine
+def is_dropped(dropped: Bools, row: int) -> bool:
+    return len(dropped) > 0 and bool(dropped[row])
 
 
 @allocator
@@ -93,16 +100,40 @@ def _gap(
     return least, most, count
 
 
+@routine
+def _cast(
+    a: tuple[Vector, Vector, Vector], polygon: Floats, count: int, out: Floats, found: int
+) -> int:
+    """Write the polygon, laid on a, as a fan of triangles; count them all, even with no room."""
+    normal = cross(sub(a[1], a[0]), sub(a[2], a[0]))
+    for row in range(count):
+        height = polygon[row, 2] + dot(sub(a[0], at(polygon, row, 0)), normal) / normal[2]
+        low, high = min(a[0][2], a[1][2], a[2][2]), max(a[0][2], a[1][2], a[2][2])
+        polygon[row, 2] = max(height, low) if height < high else high
+    for row in range(2, count):
+        first = at(polygon, 0, 0)
+        u, v = sub(at(polygon, row - 1, 0), first), sub(at(polygon, row, 0), first)
+        if cross(u, v)[2] ** 2 > 1e-14 * max(u[0] ** 2 + u[1] ** 2, v[0] ** 2 + v[1] ** 2):
+            if found < len(out):
+                put(out, found, 0, first)
+                put(out, found, 3, at(polygon, row - 1, 0))
+                put(out, found, 6, at(polygon, row, 0))
+            found += 1
+    return found
+
+
 @kernel
 def _sweep(
     triangles_a: Floats,
     nodes_a: Floats,
     pose_a: Floats,
     open_a: bool,
+    dropped_a: Bools,
     triangles_b: Floats,
     nodes_b: Floats,
     pose_b: Floats,
     open_b: bool,
+    dropped_b: Bools,
     way: Vector,
     limit: float,
     mode: int,
@@ -124,7 +155,8 @@ def _sweep(
 
     polygon, stack = polygon_table(), np.empty((STACK, 2), dtype=np.int64)
     stack[0, 0] = stack[0, 1] = 0
-    top, found, best, true_best = 1, 0, limit, np.inf
+    top, found, best, true_best = 1, plain(0), limit, np.inf
+    box, column = (BOX, TRUE) if mode == SHADOWS else (INNER_BOX, INNER)
     while top:
         top -= 1
         i, j = stack[top, 0], stack[top, 1]
@@ -136,11 +168,9 @@ def _sweep(
         facing = dot(at(nodes_b, j, NORMAL_BOX), back) + reach(at(nodes_b, j, NORMAL_BOX + 3), back)
         if facing <= edge_b:
             continue
-        offset = sub(
-            placed(view_b, at(nodes_b, j, INNER_BOX)), placed(view_a, at(nodes_a, i, INNER_BOX))
-        )
-        half_a = turned_half(view_a, at(nodes_a, i, INNER_BOX + 3))
-        half_b = turned_half(view_b, at(nodes_b, j, INNER_BOX + 3))
+        offset = sub(placed(view_b, at(nodes_b, j, box)), placed(view_a, at(nodes_a, i, box)))
+        half_a = turned_half(view_a, at(nodes_a, i, box + 3))
+        half_b = turned_half(view_b, at(nodes_b, j, box + 3))
         half = along(half_a, half_b, 1.0)
         if abs(offset[0]) > half[0] or abs(offset[1]) > half[1] or offset[2] - half[2] >= best:
             continue
@@ -154,7 +184,7 @@ def _sweep(
             nodes, first, onward = (
                 (nodes_a, first_a, forth) if split_a else (nodes_b, first_b, back)
             )
-            lead = dot(sub(at(nodes, first, INNER_BOX), at(nodes, first + 1, INNER_BOX)), onward)
+            lead = dot(sub(at(nodes, first, box), at(nodes, first + 1, box)), onward)
             sooner = int(mode == TRUE_CONTACT and lead > 0)
             for child in range(2):
                 stack[top, 0] = first_a + (child ^ sooner) if split_a else i
@@ -162,25 +192,23 @@ def _sweep(
                 top += 1
             continue
         for row_a in range(first_a, first_a + count_a):
-            if dot(at(triangles_a, row_a, NORMAL), forth) <= edge_a:
+            if dot(at(triangles_a, row_a, NORMAL), forth) <= edge_a or is_dropped(dropped_a, row_a):
                 continue
-            a = corners_of(triangles_a, row_a, plain(INNER), view_a)
+            a = corners_of(triangles_a, row_a, column, view_a)
             for row_b in range(first_b, first_b + count_b):
                 if dot(at(triangles_b, row_b, NORMAL), back) <= edge_b:
                     continue
-                b = corners_of(triangles_b, row_b, plain(INNER), view_b)
+                b = corners_of(triangles_b, row_b, column, view_b)
                 clear = False
                 for k in range(2):
                     clear = clear or _apart(a, b, k) or _apart(b, a, k)
-                if clear:
+                if clear or is_dropped(dropped_b, row_b):
                     continue
                 least, most, count = _gap(a, b, polygon)
-                if mode == SHADOWS and count:
-                    middle = (0.0, 0.0, 0.0)
-                    for row in range(count):
-                        middle = along(middle, at(polygon, row, 0), 1 / count)
-                    put(out, found % len(out), 0, along(origin, unturned(frame, middle), 1.0))
-                    found += 1
+                if mode == SHADOWS:
+                    before, found = found, _cast(a, polygon, count * (least < best), out, found)
+                    for row in range(before, min(found, len(out))):
+                        out[row, AHEAD] = most
                 elif most >= 0 and least < best:
                     best = max(least, 0.0)
                     if mode == ANY:
@@ -190,7 +218,10 @@ def _sweep(
                         true_b = corners_of(triangles_b, row_b, plain(TRUE), view_b)
                         true_best = min(max(_gap(true_a, true_b, polygon)[0], 0.0), best * SHORT)
     if mode == SHADOWS:
-        return float(min(found, len(out)))
+        for row in range(min(found, len(out))):
+            for k in range(0, AHEAD, 3):
+                put(out, row, k, along(origin, unturned(frame, at(out, row, k)), 1.0))
+        return float(found)
     if mode == TRUE_CONTACT:
         return true_best
     return best if best < limit else np.inf
@@ -199,8 +230,8 @@ def _sweep(
 def _run(mover: Body, still: Body, way: Vector, limit: float, mode: int, out: Floats) -> float:
     a, b = mover.solid, still.solid
     return _sweep(
-        a.triangles, a.nodes, mover.pose, a.open,
-        b.triangles, b.nodes, still.pose, b.open,
+        a.triangles, a.nodes, mover.pose, a.open, a.dropped,
+        b.triangles, b.nodes, still.pose, b.open, b.dropped,
         way, limit, mode, out,
     )  # fmt: skip
 
@@ -211,7 +242,8 @@ def hits(mover: Body, still: Body, way: Vector, distance: float = np.inf) -> boo
     def swept() -> bool:
         return _run(mover, still, way, distance, ANY, _NO_ROWS) < np.inf
 
-    if min(len(mover.solid.triangles), len(still.solid.triangles)) < COSTLY:
+    a, b = mover.solid, still.solid
+    if min(len(a.triangles), len(b.triangles)) < COSTLY or len(a.dropped) or len(b.dropped):
         return swept()
     return remembered(mover, still, ("hits", way, float(distance)), swept)
 
@@ -224,7 +256,9 @@ def true_contact(mover: Body, still: Body, way: Vector) -> float:
     return _run(mover, still, way, np.inf, TRUE_CONTACT, _NO_ROWS)
 
 
-def shadows(mover: Body, still: Body, way: Vector) -> Floats:
-    """A world point on a line through each overlap of a forward and a backward face."""
-    out = np.empty((MOST_SHADOWS, 3))
-    return out[: int(_run(mover, still, way, np.inf, SHADOWS, out))]
+def shadows(mover: Body, still: Body, way: Vector, distance: float = np.inf) -> Floats:
+    """Triangles that cover each overlap of a true forward face and a backward one, in the world."""
+    out = np.empty((4096, SHADOW_WIDTH))
+    while (count := int(_run(mover, still, way, distance, SHADOWS, out))) > len(out):
+        out = np.empty((count, SHADOW_WIDTH))
+    return out[:count]

@@ -10,8 +10,19 @@ from numba.core import event
 
 from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
-from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, sweep
+from kumitate.geometry.kernels import (
+    bvh,
+    carve,
+    depth,
+    jit,
+    least_squares,
+    marching,
+    proximity,
+    sweep,
+    tracing,
+)
 from kumitate.geometry.solid import Body, Solid
+from kumitate.model.plan import Move, Turn
 from kumitate.model.shape import Mesh
 
 _UP = (0.0, 0.0, 1.0)
@@ -49,11 +60,14 @@ def _load() -> None:
 
 
 def _of_volumes() -> None:
-    body = _triangle()
+    body, point = _triangle(), np.zeros((1, 3))
     Solid.of(body.solid.mesh, 1.0)
     bvh.BoxIndex(np.zeros((1, 2, 3))).meeting(_UP, _UP)
     depth.overlap(body, body)
-    depth.trace(body, body, np.zeros((1, 3)), _UP, 1.0, 1.0, 1.0, depth.ANY, 1.0)
+    tracing.trace(body, body, None, point, _UP, tracing.ANY, limit=1.0)
+    tracing.rays(body, point, point)
+    turn = Move((), _UP, Turn(_UP, _UP, 1.0))
+    marching.march(body, body, None, (point, point), turn, limit=1.0, sunk=0.0, stops=1)
 
 
 def _of_surfaces() -> None:
@@ -62,6 +76,7 @@ def _of_surfaces() -> None:
     sweep.hits(body, body, _UP)
     proximity.distance(body, body, shrunk=False, cap=1.0)
     proximity.bearings(body, body, 1.0, 1.0)
+    carve.carved(body, body)
     least_squares.shortfall(np.eye(2), np.ones(2))
 
 

@@ -109,7 +109,7 @@ class Blocking:
         scene = self.scene
         if part not in self._near:
             near = sorted(scene.neighbours[part])
-            sunk = [other for other in near if scene.allowance(part, other) is not None]
+            sunk = [other for other in near if scene.overlapping(part, other)]
             self._near[part] = [other for other in near if other not in sunk], sunk
         if stage == 0:
             for other in self.bonds(part, present):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.geometry.kernels import depth
+from kumitate.geometry.kernels import depth, sweep
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, frame_about
 from kumitate.model.notice import Notice
@@ -90,14 +90,14 @@ class ToolAccess(Constraint):
             if other != part
             and other not in self.problem.threads[part]
             and (
-                scene.collides(body, scene.bodies[other], path, None, reach)
+                sweep.hits(body, scene.bodies[other], path, reach)
                 or scene.cross(body, scene.bodies[other])
                 or depth.contains(scene.bodies[other], body)
             )
         ]
 
     def _solid(self, profile: tuple[tuple[float, float], ...]) -> Solid:
-        from kumitate.geometry.envelope import revolved  # shapely is slow to import
+        from kumitate.geometry.moving.envelope import revolved  # shapely is slow to import
 
         if profile not in self._tools:
             loop = np.array([(0, profile[0][1]), *profile, (0, profile[-1][1])])

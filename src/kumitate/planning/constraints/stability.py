@@ -177,14 +177,11 @@ class Stability(Constraint):
         if (part, up) not in self._below:
             scene, down = self.scene, opposite(up)
             size = float(np.linalg.norm(np.ptp(scene.bounds[part], axis=0)))
-            drop, body = max(3 * scene.tolerance, SETTLING * size), scene.bodies[part]
+            drop = max(3 * scene.tolerance, SETTLING * size)
             self._below[part, up] = [
                 other
                 for other in scene.in_path(scene.bounds[part], down, drop)
-                if other != part
-                and scene.collides(
-                    body, scene.bodies[other], down, scene.allowance(part, other), drop
-                )
+                if other != part and scene.pair(part, other).hits(down, drop)
             ]
         return self._below[part, up]
 

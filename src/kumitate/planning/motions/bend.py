@@ -37,7 +37,10 @@ class Bend(Compliant):
             seated = len(obstacles) == 1 or hardware.role == "belt"
             seated = seated and obstacles <= self.scene.neighbours[part]
             if seated and all(self.gives(part, other, way) for other in obstacles):
-                options.append(self.waived(group, way, present))
+                if option := self.waived(group, way, present):
+                    options.append(option)
+                else:
+                    watch += present
         best = min(options, key=lambda option: round(option.interference, 2), default=None)
         return best and replace(best, tool=hardware.tool)
 

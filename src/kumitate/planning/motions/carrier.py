@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.geometry.turning import clear_share
 from kumitate.model.arrays import Vector
 from kumitate.model.plan import Move
 from kumitate.model.pose import Pose
@@ -28,10 +27,8 @@ class Carrier:
         self.others = frozenset(group - moved)
         self.pairs = [(one, other) for one in sorted(moved) for other in sorted(self.others)]
         # Whatever is likeliest to stop a move at least cost is asked first.
-        neighbours, allowance = self.scene.neighbours, self.scene.allowance
-        self.pairs.sort(
-            key=lambda pair: (allowance(*pair) is not None, pair[1] not in neighbours[pair[0]])
-        )
+        neighbours, overlapping = self.scene.neighbours, self.scene.overlapping
+        self.pairs.sort(key=lambda pair: (overlapping(*pair), pair[1] not in neighbours[pair[0]]))
         self.stopper: int | None = None
 
     def share(self, start: Pose, move: Move) -> float:
@@ -39,17 +36,12 @@ class Carrier:
         scene, share = self.scene, 1.0
         self.stopper = None
         for one, other in self.pairs:
-            mover, allowed = scene.bodies[one].moved(start), scene.allowance(one, other)
 
             def go_on(pair: tuple[int, int] = (one, other)) -> bool:
-                self.effort.charge(
-                    scene, pair, DISTANCE_EFFORT if scene.allowance(*pair) is None else 2
-                )
+                self.effort.charge(scene, pair, 1 if scene.overlapping(*pair) else DISTANCE_EFFORT)
                 return not self.effort.spent
 
-            found = clear_share(
-                mover, scene.bodies[other], move, allowed, scene.tolerance, share, go_on
-            )
+            found = scene.pair(one, other).moved(start).share(move, share, go_on)
             if found < share:
                 share, self.stopper = found, other
             if not share:
@@ -61,8 +53,7 @@ class Carrier:
         scene, reach = self.scene, np.inf
         for one, other in self.pairs:
             self.effort.charge(scene, (one, other))
-            mover, allowed = scene.bodies[one].moved(start), scene.allowance(one, other)
-            found = scene.travel_of(mover, scene.bodies[other], way, allowed)
+            found = scene.pair(one, other).moved(start).travel(way)
             if found < reach:
                 reach, self.stopper = found, other
             if reach < 2 * scene.tolerance:
@@ -73,7 +64,6 @@ class Carrier:
         scene = self.scene
         for one, other in self.pairs:
             self.effort.charge(scene, (one, other))
-            mover = scene.bodies[one].moved(start)
-            if scene.collides(mover, scene.bodies[other], way, scene.allowance(one, other)):
+            if scene.pair(one, other).moved(start).hits(way):
                 return False
         return True

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from kumitate.geometry.kernels import depth
+from kumitate.geometry.kernels import sweep
+from kumitate.geometry.moving.dodging import can_dodge
+from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid
-from kumitate.model.arrays import Vector
+from kumitate.model.arrays import Vector, opposite
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Waiver
 from kumitate.planning.constraints.base import Strictness
@@ -22,9 +24,9 @@ if TYPE_CHECKING:
     from kumitate.planning.search import Search
 
 WAYS = 6
+LINES = 30_000
 STRETCH_SHARE = 0.25  # of a flexible part's width
 FORCE_SHARE = 0.1  # of the narrower part's width
-GRAZE = 0.9  # of the tolerance: a sweep stops at less, yet a graze this deep needs no waiver
 
 Kind = Literal["flexible", "forced"]
 
@@ -56,7 +58,7 @@ class Compliant(Motion):
                 if group and (group, way) not in seen:
                     seen.add((group, way))
                     option = self.waived(group, way, search.present, force)
-                    if not any(search.unturned(option)):
+                    if option and not any(search.unturned(option)):
                         yield option
 
     def gentlest(self, search: Search, options: Iterable[Removal]) -> Removal | None:
@@ -75,27 +77,25 @@ class Compliant(Motion):
 
         Two rigid parts give by `force` at most.
         """
-        scene, pair = self.scene, (mover, still)
-        bendy = [part for part in pair if self.problem.hardware[part].flexible]
+        scene, pair = self.scene, self.scene.pair(mover, still)
+        solids = pair.mover.solid, pair.still.solid
+        bendy = [scene.bodies[p] for p in (mover, still) if self.problem.hardware[p].flexible]
         if bendy:
-            most = STRETCH_SHARE * max(map(self._width, bendy))
+            most = STRETCH_SHARE * max(body.solid.width for body in bendy)
         else:
-            # Depth cannot see a thin wall being pierced, so nothing gives by half its thickness.
-            wall = max(0.45 * max(map(self._wall, pair)) - scene.tolerance, 0.0)
-            most = min(force, FORCE_SHARE * min(map(self._width, pair)), wall)
-        known, tried = self._needs.get((mover, still, way), (np.inf, -1e-9))
-        if known == np.inf and most > tried:
-            drawn = (scene.allowance(mover, still) or scene.slack) - scene.slack
-            floor, bodies = (
-                drawn + GRAZE * scene.tolerance,
-                (scene.bodies[mover], scene.bodies[still]),
-            )
-            found = depth.deepest(*bodies, way, floor, scene.tolerance / 4, floor + most)
-            known = found if found == np.inf else round(found - floor, 4)
-            if not bendy and 0 < known < np.inf and self._pierces(mover, still, way, found):
-                known, most = np.inf, np.inf
-            self._needs[mover, still, way] = known, most
-        return known if known <= most else np.inf
+            # Nothing gives by half its thickness, which would be to pass right through.
+            wall = max(0.45 * max(solid.thickness for solid in solids) - scene.tolerance, 0.0)
+            most = min(force, FORCE_SHARE * min(solid.width for solid in solids), wall)
+        # `least` is the give at which the answer was sought, and at which a waiver holds.
+        known, least = self._needs.get((mover, still, way), (np.inf, -1e-9))
+        if known == np.inf and most > least:
+            known, least = pair.waiver(way, most, LINES), most
+            if bendy and 0 < known < np.inf:
+                known = known if self._dodges(mover, still, way, ()) else np.inf
+            elif known < np.inf and self._pierces(pair, way, known):
+                known = least = np.inf
+            self._needs[mover, still, way] = known, least
+        return known if most >= least or known <= most else np.inf
 
     def gives(self, mover: int, still: int, way: Vector, force: float = 0.0) -> bool:
         """Whether the pair is in each other's way, but by no more than it can give."""
@@ -108,16 +108,23 @@ class Compliant(Motion):
 
     def waived(
         self, group: Group, way: Vector, present: Collection[int], force: float = 0.0
-    ) -> Removal:
-        """The group's move with a waiver for each pair in its way, all of which must give."""
+    ) -> Removal | None:
+        """The group's move with a waiver for each pair in its way, all of which must give.
+
+        None if a flexible part has no room to bend aside.
+        """
         ids, waivers, cautions = self.scene.ids, [], []
         rest = set(present) - group
         for part in sorted(group):
             for other in self.scene.blockers(part, way, rest):
                 pair, needed = (ids[part], ids[other]), self.need(part, other, way, force)
-                if needed:
-                    waivers.append(Waiver(pair, self.kind(part, other), needed))
-                if needed and waivers[-1].kind == "forced":
+                if not needed:
+                    continue
+                waivers.append(Waiver(pair, self.kind(part, other), needed))
+                if waivers[-1].kind == "flexible":
+                    if not self._dodges(part, other, way, (group, rest)):
+                        return None
+                else:
                     message = (
                         f"{pair[0]} catches on {pair[1]} by {needed + self.scene.tolerance:.2f} mm "
                         "on its way out and must be forced; check the design."
@@ -125,21 +132,25 @@ class Compliant(Motion):
                     cautions.append(Notice("forced", message, pair))
         return Removal(group, way, waivers=tuple(waivers), cautions=tuple(cautions))
 
-    def _pierces(self, mover: int, still: int, way: Vector, found: float) -> bool:
+    def _dodges(
+        self, mover: int, still: int, way: Vector, halves: Sequence[Collection[int]]
+    ) -> bool:
+        """Whether a flexible one of the two can bend round the other, and the rest of its half."""
+        bodies, (moving, resting) = self.scene.bodies, halves or ((), ())
+        sides = (mover, still, way, resting), (still, mover, opposite(way), moving)
+        return any(
+            can_dodge(bodies[one], bodies[other], on, (bodies[p] for p in half if p != other))
+            for one, other, on, half in sides
+            if self.problem.hardware[one].flexible
+        )
+
+    def _pierces(self, pair: Pair, way: Vector, waiver: float) -> bool:
         """Whether the parts' cores meet. Shrinking leaves a third of even the thinnest wall."""
-        scene = self.scene
-        coarse = scene.tolerance * 2 ** float(np.ceil(np.log2(3 * found / scene.tolerance)))
+        tolerance = self.scene.tolerance
+        coarse = tolerance * 2 ** float(np.ceil(np.log2(3 + 3 * waiver / tolerance)))
         cores = []
-        for body in (scene.bodies[mover], scene.bodies[still]):
+        for body in (pair.mover, pair.still):
             if (body.solid, coarse) not in self._cores:
                 self._cores[body.solid, coarse] = Solid.of(body.solid.mesh, coarse)
             cores.append(Body(self._cores[body.solid, coarse], body.pose))
-        return not scene.cross(*cores) and scene.collides(cores[0], cores[1], way, None)
-
-    def _width(self, part: int) -> float:
-        return float(np.median(np.ptp(self.scene.bodies[part].solid.mesh.bounds, axis=0)))
-
-    def _wall(self, part: int) -> float:
-        """The mean thickness, as volume over half the area."""
-        mesh = self.scene.bodies[part].solid.mesh
-        return 2 * abs(mesh.volume) / float(mesh.areas.sum())
+        return not self.scene.cross(*cores) and sweep.hits(cores[0], cores[1], way)

@@ -187,12 +187,11 @@ class Manoeuvres:
     def _measure(self, pair: tuple[int, int], apart: Floats) -> list[tuple[Passage, Passage]]:
         """For each line, the passage of the first part forward, and that of the second."""
         scene, (one, other) = self.scene, (self.parts[pair[0]], self.parts[pair[1]])
-        mover, still = scene.bodies[one].moved(Pose.of(position=apart)), scene.bodies[other]
-        allowed = scene.allowance(one, other)
+        placed = scene.pair(one, other).moved(Pose.of(position=apart))
         self.effort.charge(scene, (one, other), 3 * len(self.lines))
 
         def passage(way: Vector) -> Passage:
-            reach = scene.travel_of(mover, still, way, allowed)
+            reach = placed.travel(way)
             return reach, self.stops.between(one, other, apart, way, reach)
 
         return [(passage(way), passage(opposite(way))) for way in self.lines]
@@ -210,11 +209,10 @@ class Manoeuvres:
                 moved, shift = set(self.parts) - moved, opposite(shift)
             length = float(np.linalg.norm(shift))
             heading = vector(np.array(shift) / length)
-            bodies = {part: scene.bodies[part].moved(shifts[part]) for part in self.parts}
             for one in moved:
                 for other in set(self.parts) - moved:
-                    allowed, reach = scene.allowance(one, other), length if left else np.inf
-                    if scene.collides(bodies[one], bodies[other], heading, allowed, reach):
+                    placed = scene.pair(one, other).moved(shifts[one], shifts[other])
+                    if placed.hits(heading, length if left else np.inf):
                         return None
             if left:
                 moves.append(Move(self.problem.names(moved), shift))

@@ -52,7 +52,7 @@ class SeveralMoves(Motion):
     def _is_puzzle(self, search: Search) -> bool:
         """Drawings and clean blocks are worth a long search; it would not end on other parts."""
         scene, present = self.scene, search.present
-        if any(scene.allowance(a, b) for a in present for b in scene.neighbours[a] & present):
+        if any(scene.overlapping(a, b) for a in present for b in scene.neighbours[a] & present):
             return False
         return scene.assembly.planar or all(_is_blocky(scene.bodies[p].solid.mesh) for p in present)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kumitate.geometry.kernels import depth
+from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, vector
 from kumitate.model.plan import Move, Turn, Waiver
@@ -23,9 +24,12 @@ if TYPE_CHECKING:
     from kumitate.planning.problem import Problem
     from kumitate.planning.search import Search
 
+LINES = 2500
 WIELDY = 10  # times the bulk of what it is screwed to
 THREAD_HEIGHT = 0.87  # of the pitch: the full V of an ISO or UN thread
 WIDTH_SHARE = 0.19  # of the narrower part's width: more than any standard thread is deep
+
+Cut = tuple[int, int, Thread]  # a part that leaves, its mate that stays, and their thread
 
 
 class Unscrew(Motion):
@@ -35,7 +39,7 @@ class Unscrew(Motion):
         super().__init__(problem)
         self._envelopes: dict[tuple[int, bytes], Solid] = {}
         self._spun: dict[tuple[int, Vector, Vector], Body] = {}
-        self._rubs: dict[tuple[int, int, Vector, float], bool] = {}
+        self._rubs: dict[tuple[int, int, Vector], bool] = {}
         self._waivers: dict[tuple[int, int, Vector], float] = {}
 
     def concerns(self, part: int, present: Set[int]) -> bool:
@@ -76,6 +80,13 @@ class Unscrew(Motion):
             options += self._as_one(group, part, other, way, present, blocking) if group else ()
         return search.smallest(options)
 
+    def obstacles(self, group: Group, way: Vector, present: Container[int]) -> Iterator[int]:
+        """What leaves the group no room to turn."""
+        cut = [row for row in self._cut(group, present) if abs(np.dot(row[2].axis, way)) > 0.999]
+        for _, _, thread in cut[:1]:
+            move = self._move(group, thread, way, cut)
+            yield from self._in_the_swing(group, thread, move, present)
+
     def _turns(self, present: Set[int]) -> Iterator[tuple[int, int, Vector]]:
         for part in sorted(present):
             for other, thread in self.problem.threads[part].items():
@@ -115,13 +126,7 @@ class Unscrew(Motion):
         self, group: Group, thread: Thread, way: Vector, present: Container[int], blocking: Blocking
     ) -> Removal | int:
         """The group unscrewed along the thread, or else a part that prevents it."""
-        problem = self.problem
-        cut = [
-            (part, other, found)
-            for part in sorted(group)
-            for other, found in problem.threads[part].items()
-            if other in present and other not in group
-        ]
+        problem, cut = self.problem, self._cut(group, present)
         for _, other, found in cut:
             if not self._coaxial(found, thread):
                 return other
@@ -132,16 +137,9 @@ class Unscrew(Motion):
         if obstacle is not None:
             return obstacle
 
-        length = max(self._length(part, found, way) for part, _, found in cut)
-        turns = max(math.ceil(length / thread.pitch), 1)
-        length = turns * thread.pitch
-        for part in sorted(group):
-            spun = self._envelope(part, thread)
-            for other in self.scene.in_path(spun.bounds, way, length):
-                if other not in present or other in group or (part, other) in mates:
-                    continue
-                if self._rubbing(spun, part, other, way, length):
-                    return other
+        move = self._move(group, thread, way, cut)
+        for other in self._in_the_swing(group, thread, move, present):
+            return other
         waivers = []
         for part, other, found in cut:
             needed = self._waiver(part, other, found, way)
@@ -151,17 +149,33 @@ class Unscrew(Motion):
                 waivers.append(
                     Waiver((problem.scene.ids[part], problem.scene.ids[other]), "thread", needed)
                 )
-        turn = Turn(thread.point, way, (-360.0 if thread.left_handed else 360.0) * turns)
-        move = Move(problem.names(group), vector(np.array(way) * length), turn)
         return Removal(group, way, (move,), tuple(waivers))
 
-    def _deepest_thread(self, one: int, other: int, thread: Thread) -> float:
-        """The most that a waiver may grant and still be this pair's thread."""
-        scene = self.scene
-        sides = [np.ptp(scene.bodies[p].solid.mesh.bounds, axis=0) for p in (one, other)]
-        sides += [np.ptp(scene.bounds[p], axis=0) for p in (one, other)]
-        height = max(thread.depth, THREAD_HEIGHT * thread.pitch) + scene.tolerance
-        return min(height, WIDTH_SHARE * float(np.median(sides, axis=1).min()))
+    def _cut(self, group: Group, present: Container[int]) -> list[Cut]:
+        return [
+            (part, other, thread)
+            for part in sorted(group)
+            for other, thread in self.problem.threads[part].items()
+            if other in present and other not in group
+        ]
+
+    def _move(self, group: Group, thread: Thread, way: Vector, cut: list[Cut]) -> Move:
+        """Whole turns, until the last of the threads lets go."""
+        length = max(self._length(part, found, way) for part, _, found in cut)
+        turns = max(math.ceil(length / thread.pitch), 1)
+        turn = Turn(thread.point, way, (-360.0 if thread.left_handed else 360.0) * turns)
+        return Move(self.problem.names(group), vector(np.array(way) * turns * thread.pitch), turn)
+
+    def _in_the_swing(
+        self, group: Group, thread: Thread, move: Move, present: Container[int]
+    ) -> Iterator[int]:
+        assert move.rotate is not None
+        way, length = move.rotate.axis, math.hypot(*move.translate)
+        for part in sorted(group):
+            for other in self.scene.in_path(self._envelope(part, thread).bounds, way, length):
+                beside = other in present and other not in group
+                if beside and other not in self.problem.threads[part]:
+                    yield from [other] * self._rubbing(part, other, thread, move)
 
     def _coaxial(self, one: Thread, other: Thread) -> bool:
         if one is other:
@@ -181,7 +195,7 @@ class Unscrew(Motion):
         return max(ends) - male[0] if self.scene.ids[part] == thread.male else male[1] - min(ends)
 
     def _envelope(self, part: int, thread: Thread) -> Body:
-        from kumitate.geometry.envelope import envelope  # shapely is slow to import
+        from kumitate.geometry.moving.envelope import envelope  # shapely is slow to import
 
         if (known := self._spun.get((part, thread.point, thread.axis))) is not None:
             return known
@@ -196,32 +210,38 @@ class Unscrew(Motion):
         spun = self._spun[part, thread.point, thread.axis] = Body(self._envelopes[key], body.pose)
         return spun
 
-    def _rubbing(self, spun: Body, part: int, other: int, way: Vector, length: float) -> bool:
-        """Whether the spinning part digs into the other within this length."""
-        if (key := (part, other, way, length)) not in self._rubs:
-            scene, still = self.scene, self.scene.bodies[other]
-            allowed = scene.allowance(part, other)
-            if allowed is None and not (scene.cross(spun, still) or depth.contains(spun, still)):
-                self._rubs[key] = scene.collides(spun, still, way, None, length)
+    def _rubbing(self, part: int, other: int, thread: Thread, move: Move) -> bool:
+        """Whether the spinning part digs into the other on this move."""
+        if (key := (part, other, move.translate)) not in self._rubs:
+            spinning, length = self._spinning(part, other, thread), math.hypot(*move.translate)
+            assert move.rotate is not None
+            if spinning.drawn or self._sunk(spinning):
+                rubs = spinning.waiver(move.rotate.axis, 0.0, LINES, length) > 0
             else:
-                # The envelope is itself a little too large, which the last of the tolerance covers.
-                allowed = (allowed or scene.slack) + scene.tolerance / 6
-                self._rubs[key] = scene.collides(spun, still, way, allowed, length)
+                rubs = spinning.hits(move.rotate.axis, length)
+            self._rubs[key] = rubs or self.scene.pair(part, other).shallow_share(move) < 1
         return self._rubs[key]
 
     def _waiver(self, part: int, other: int, thread: Thread, way: Vector) -> float:
-        """The depth needed beyond the pair's allowance: 0 for none, inf if no thread has it."""
+        """The depth needed beyond the pair's overlap: 0 for none, inf if no thread has it."""
         if (key := (part, other, way)) not in self._waivers:
-            scene, spun = self.scene, self._envelope(part, thread)
-            allowed, still = scene.allowance(part, other), scene.bodies[other]
-            needed = 0.0
-            if allowed or scene.cross(spun, still) or scene.collides(spun, still, way, None):
-                floor = allowed or scene.slack
-                most = floor + self._deepest_thread(part, other, thread)
-                found = depth.deepest(spun, still, way, floor, scene.tolerance / 2, most)
-                needed = found - floor if found > floor + scene.tolerance / 6 else 0.0
-            self._waivers[key] = needed if needed == np.inf else round(needed, 4)
+            spinning, needed = self._spinning(part, other, thread), 0.0
+            if spinning.drawn or self._sunk(spinning) or spinning.hits(way):
+                solids = (self.scene.bodies[p].solid for p in (part, other))
+                widths = np.median(np.ptp(self.scene.bounds[[part, other]], axis=1), axis=1)
+                cap = WIDTH_SHARE * min(*widths, *(solid.width for solid in solids))
+                height = max(thread.depth, THREAD_HEIGHT * thread.pitch) + self.scene.tolerance
+                needed = spinning.waiver(way, min(height, cap), LINES)
+                needed = needed if needed <= cap else np.inf
+            self._waivers[key] = needed
         return self._waivers[key]
+
+    def _spinning(self, part: int, other: int, thread: Thread) -> Pair:
+        """The part's envelope in its place. Only an overlap of the part itself excuses it."""
+        return replace(self.scene.pair(part, other), mover=self._envelope(part, thread))
+
+    def _sunk(self, pair: Pair) -> bool:
+        return self.scene.cross(pair.mover, pair.still) or depth.contains(pair.mover, pair.still)
 
 
 def _only(part: int, other: int) -> Excuse:

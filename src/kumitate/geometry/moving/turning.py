@@ -8,11 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kumitate.geometry.kernels import depth, proximity
+from kumitate.geometry.kernels import proximity
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Move
-from kumitate.model.pose import Pose
 
 MARGIN_SHARE = 1 / 4  # of the tolerance: what the shrunk surfaces leave unused
 
@@ -21,8 +20,6 @@ def clear_share(
     mover: Body,
     still: Body,
     move: Move,
-    allowed: float | None,
-    tolerance: float,
     end: float = 1.0,
     go_on: Callable[[], bool] = lambda: True,
 ) -> float:
@@ -30,21 +27,16 @@ def clear_share(
 
     `go_on` is asked before each advance, so that the caller can bound the work.
     """
+    tolerance = mover.solid.tolerance
     speed = max(_top_speed(mover, still, move), 1e-12)
     reached, share = 0.0, 0.0
     while go_on():
         here = mover.moved(move.pose(share))
         cap = min((end - share) * speed, 40 * tolerance) + tolerance
-        if allowed is None:
-            gap = proximity.distance(here, still, shrunk=True, cap=cap, enough=tolerance * 1e-6)
-            if gap <= tolerance * 1e-6:
-                return reached
-            stride = gap + MARGIN_SHARE * tolerance
-        else:
-            sunk = depth.sampled(here, still)
-            if sunk > allowed:
-                return reached
-            stride = max(allowed - sunk, tolerance / 2)
+        gap = proximity.distance(here, still, shrunk=True, cap=cap, enough=tolerance * 1e-6)
+        if gap <= tolerance * 1e-6:
+            return reached
+        stride = gap + MARGIN_SHARE * tolerance
         if share >= end:
             return end
         reached, share = share, min(share + stride / speed, end)
@@ -54,17 +46,14 @@ def clear_share(
 def _top_speed(mover: Body, still: Body, move: Move) -> float:
     """A bound on how fast the two can close in, per whole move."""
     shift = float(np.linalg.norm(move.translate))
-    if move.rotate is None:
-        return shift
+    assert move.rotate is not None
     axis = unit(move.rotate.axis)
     radii = [
-        np.linalg.norm(np.cross(_points(body) - move.rotate.point, axis), axis=1).max()
+        np.linalg.norm(
+            np.cross(body.world(body.solid.mesh.vertices) - move.rotate.point, axis), axis=1
+        ).max()
         for body in (mover, still)
     ]
     # They can only meet where both reach; the axis itself drifts with any sideways shift.
     radius = min(radii[0], radii[1] + np.linalg.norm(np.cross(move.translate, axis)))
     return shift + float(radius * np.radians(abs(move.rotate.degrees)))
-
-
-def _points(body: Body) -> np.ndarray:
-    return Pose(body.pose).place(body.solid.mesh.vertices)

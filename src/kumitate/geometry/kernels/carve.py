@@ -1,0 +1,266 @@
+"""Takes one body's material out of another, so that two which overlap only touch.
+
+What is left is bounded by the body's shrunk surface outside the other's true one, and by that true
+surface inside the shrunk one. The meshes need not be closed or manifold, as a boolean would ask.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER, INNER_BOX, NORMAL, STACK, TRUE
+from kumitate.geometry.kernels.jit import kernel, plain, routine
+from kumitate.geometry.kernels.polygon import SPARE, clip, polygon_table
+from kumitate.geometry.kernels.proximity import Triangle, beyond
+from kumitate.geometry.kernels.queries import scratch, within
+from kumitate.geometry.kernels.sweep import corners_of
+from kumitate.geometry.kernels.vec import (
+    along,
+    at,
+    cross,
+    dot,
+    norm,
+    placed,
+    put,
+    reach,
+    scale,
+    sub,
+    turned,
+    turned_half,
+    unturned,
+)
+from kumitate.geometry.solid import Body, Solid
+from kumitate.model.arrays import Bools, Floats, Ints, Vector
+
+SOURCE = 9  # a piece has three corners, and then the row of the triangle that it came from
+
+
+@routine
+def _corners(triangles: Floats, row: int, column: int) -> Triangle:
+    return (
+        at(triangles, row, column),
+        at(triangles, row, column + 3),
+        at(triangles, row, column + 6),
+    )
+
+
+@routine
+def _near(
+    triangles: Floats,
+    nodes: Floats,
+    column: int,
+    centre: Vector,
+    half: Vector,
+    normal: Vector,
+    level: float,
+    stack: Ints,
+    out: Ints,
+) -> int:
+    """Fill `out` with the triangles whose leaves meet the box and the plane; count them."""
+    box = INNER_BOX if column == INNER else BOX
+    stack[0], top, found = 0, 1, 0
+    while top and found < len(out):
+        top -= 1
+        node = int(stack[top])
+        middle, own = at(nodes, node, box), at(nodes, node, box + 3)
+        offset, both = sub(middle, centre), along(half, own, 1.0)
+        if abs(offset[0]) > both[0] or abs(offset[1]) > both[1] or abs(offset[2]) > both[2]:
+            continue
+        if abs(dot(middle, normal) - level) > reach(own, normal):
+            continue
+        first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
+        if not count:
+            stack[top], stack[top + 1] = first, first + 1
+            top += 2
+        for row in range(first, min(first + count, first + len(out) - found)):
+            out[found] = row
+            found += 1
+    return found
+
+
+@routine
+def _cuts(polygon: Floats, count: int, b: Triangle, normal: Vector, tiny: float) -> bool:
+    """Whether the triangle passes through the convex polygon."""
+    low, high, ends = 0.0, 0.0, 0
+    p = q = last = at(polygon, count - 1, 0)
+    before = dot(sub(last, b[0]), normal)
+    for row in range(count):
+        this = at(polygon, row, 0)
+        height = dot(sub(this, b[0]), normal)
+        low, high = min(low, height), max(high, height)
+        if (height < 0) != (before < 0):
+            q = along(last, sub(this, last), before / (before - height))
+            p, ends = (p if ends else q), ends + 1
+        last, before = this, height
+    if low > -tiny or high < tiny:
+        return False
+    start, end = 0.0, 1.0
+    for k in range(3):
+        inward = cross(normal, sub(b[(k + 1) % 3], b[k]))
+        x, y = (dot(sub(p, b[k]), inward), dot(sub(q, b[k]), inward))
+        x, y = x + tiny * norm(inward), y + tiny * norm(inward)
+        if x < 0 and y < 0:
+            return False
+        if x < 0 or y < 0:
+            share = x / (x - y)
+            start, end = (max(start, share), end) if x < 0 else (start, min(end, share))
+    return (end - start) * norm(sub(q, p)) > 4 * tiny
+
+
+@routine
+def _push(waiting: Floats, top: int, polygon: Floats, count: int, cutter: int) -> int:
+    """A waiting polygon's last row holds its number of corners, and its next cutter.
+
+    One that could outgrow its table goes in as two, cut along a diagonal.
+    """
+    start = 1
+    while start + 1 < count:
+        end = count // 2 if count - start > SPARE - 4 and start == 1 else count - 1
+        put(waiting[top], 0, 0, at(polygon, 0, 0))
+        for row in range(start, end + 1):
+            put(waiting[top], 1 + row - start, 0, at(polygon, row, 0))
+        waiting[top, SPARE, 0], waiting[top, SPARE, 1] = 2 + end - start, cutter
+        top, start = top + 1, end
+    return top
+
+
+@routine
+def _rows_under(nodes: Floats, node: int) -> tuple[int, int]:
+    first = last = node
+    while not nodes[first, COUNT]:
+        first = int(nodes[first, FIRST])
+    while not nodes[last, COUNT]:
+        last = int(nodes[last, FIRST]) + 1
+    return int(nodes[first, FIRST]), int(nodes[last, FIRST] + nodes[last, COUNT])
+
+
+@kernel
+def _divide(
+    triangles_a: Floats,
+    nodes_a: Floats,
+    column_a: int,
+    pose: Floats,
+    triangles_b: Floats,
+    nodes_b: Floats,
+    column_b: int,
+    keep_inside: bool,
+    tiny: float,
+    whole: Bools,
+    out: Floats,
+) -> int:
+    """Keep what lies on one side of b. Marks the triangles of a that are kept `whole`.
+
+    The kept pieces of the others go to `out`, in a's frame; all are counted, even with no room.
+    """
+    box = INNER_BOX if column_a == INNER else BOX
+    stack, hits = scratch()
+    walk, near = np.zeros(STACK, dtype=np.int32), np.empty(len(triangles_b), dtype=np.int32)
+    polygon, aside = polygon_table(), polygon_table()
+    waiting = np.empty((3 * len(triangles_b) + 4, SPARE + 1, 3))  # a cut adds three at most
+    # A piece is judged by a point just within the material that is to be left.
+    nudge, shift = (tiny if keep_inside else -tiny), (pose[0, 3], pose[1, 3], pose[2, 3])
+    top, found, flat = 1, 0, (0.0, 0.0, 0.0)
+    while top:
+        top -= 1
+        node = int(walk[top])
+        centre = placed(pose, at(nodes_a, node, box))
+        half = along(turned_half(pose, at(nodes_a, node, box + 3)), (1.0, 1.0, 1.0), 2 * tiny)
+        first, last = _rows_under(nodes_a, node)
+        if not _near(triangles_b, nodes_b, column_b, centre, half, flat, 0.0, stack, near[:1]):
+            side = within(triangles_b, nodes_b, centre, stack, hits, column_b)
+            whole[first:last] = side == keep_inside
+            continue
+        if not nodes_a[node, COUNT]:
+            walk[top], walk[top + 1] = int(nodes_a[node, FIRST]), int(nodes_a[node, FIRST]) + 1
+            top += 2
+            continue
+        for row in range(first, last):
+            a = corners_of(triangles_a, row, column_a, pose)
+            across = cross(sub(a[1], a[0]), sub(a[2], a[0]))
+            level, outward = dot(a[0], across), turned(pose, at(triangles_a, row, NORMAL))
+            cutters = 0
+            for k in range(
+                _near(triangles_b, nodes_b, column_b, centre, half, across, level, stack, near)
+            ):
+                b = _corners(triangles_b, int(near[k]), column_b)
+                if not (beyond(a, b, tiny) or beyond(b, a, tiny)):
+                    near[cutters] = near[k]
+                    cutters += 1
+            for k in range(3):
+                put(polygon, k, 0, a[k])
+            left, before, lost = _push(waiting, plain(0), polygon, plain(3), plain(0)), found, False
+            while left:
+                left -= 1
+                piece = waiting[left]
+                count, cutter = int(piece[SPARE, 0]), int(piece[SPARE, 1])
+                point, normal = flat, flat
+                while normal == flat and cutter < cutters:
+                    b = _corners(triangles_b, int(near[cutter]), column_b)
+                    facing = cross(sub(b[1], b[0]), sub(b[2], b[0]))
+                    facing, cutter = scale(facing, 1 / max(norm(facing), 1e-300)), cutter + 1
+                    if _cuts(piece, count, b, facing, tiny):
+                        point, normal = b[0], facing
+                if normal != flat:
+                    for k in range(count):  # its own place is about to be taken by a half
+                        put(aside, k, 0, at(piece, k, 0))
+                    for sense in (1.0, -1.0):
+                        for k in range(count):
+                            put(polygon, k, 0, at(aside, k, 0))
+                        kept = clip(polygon, count, point, scale(normal, sense))
+                        left = _push(waiting, left, polygon, kept, cutter)
+                    continue
+                middle = scale(outward, nudge)
+                for k in range(count):
+                    middle = along(middle, at(piece, k, 0), 1 / count)
+                if within(triangles_b, nodes_b, middle, stack, hits, column_b) != keep_inside:
+                    lost = True
+                    continue
+                for k in range(2, count):
+                    if found < len(out):
+                        for slot, corner in enumerate((plain(0), k - 1, k)):
+                            put(
+                                out,
+                                found,
+                                3 * slot,
+                                unturned(pose, sub(at(piece, corner, 0), shift)),
+                            )
+                        out[found, SOURCE] = row
+                    found += 1
+            whole[row] = not lost
+            found = found if lost else before
+    return found
+
+
+def _divided(one: Body, column: int, other: Body, *, inside: bool) -> tuple[Bools, Floats]:
+    """One's true or shrunk surface against the other kind of the other's."""
+    a, b = one.solid, other.solid
+    whole, out = np.zeros(len(a.triangles), np.bool_), np.empty((8192, SOURCE + 1))
+    tables = a.triangles, a.nodes, column, one.seen_from(other), b.triangles, b.nodes
+    rest = TRUE + INNER - column, inside, 1e-4 * a.tolerance, whole
+    while (count := _divide(*tables, *rest, out)) > len(out):
+        out = np.empty((count, SOURCE + 1))
+    return whole, out[:count]
+
+
+def carved(body: Body, other: Body) -> tuple[Solid, ...]:
+    """The body without the other, in its own frame: its whole triangles, and then the cut ones."""
+    solid = body.solid
+    whole, pieces = _divided(body, INNER, other, inside=False)
+    source = solid.triangles[pieces[:, SOURCE].astype(np.intp)]
+    inner, normals = pieces[:, :SOURCE].reshape(-1, 3, 3), source[:, None, NORMAL:]
+    heights = ((source[:, None, TRUE : TRUE + 3] - inner) * normals).sum(axis=2, keepdims=True)
+    skin = np.hstack([(inner + heights * normals).reshape(-1, 9), pieces[:, :9], normals[:, 0]])
+
+    lining, pieces = _divided(other, TRUE, body, inside=True)
+    rows = np.concatenate([np.flatnonzero(lining), pieces[:, SOURCE].astype(np.intp)])
+    corners = np.vstack([other.solid.triangles[lining, TRUE:INNER], pieces[:, :SOURCE]])
+    seen = Body(other.solid, other.seen_from(body))
+    corners = seen.world(corners.reshape(-1, 3, 3)[:, ::-1]).reshape(-1, 9)
+    normals = -other.solid.triangles[rows, NORMAL:] @ seen.pose[:3, :3].T
+    table = np.vstack([skin, np.hstack([corners, corners, normals])])
+
+    left = replace(solid, dropped=~whole, answers={})
+    if not len(table):
+        return (left,)
+    patch = Solid.loose(table, solid.tolerance)
+    return left, replace(patch, open=solid.open, dropped=np.zeros(len(table), np.bool_))

@@ -1,0 +1,1 @@
+"""Two bodies on the move: sliding, turning, spinning and bending."""
