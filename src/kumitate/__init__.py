@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from kumitate.api.planning import Planner, plan
     from kumitate.api.saving import load_plan, save
     from kumitate.api.solving import solve
+    from kumitate.api.verifying import verify
     from kumitate.model.assembly import Assembly, Part
     from kumitate.model.errors import InputError, KumitateError, NoSolutionError
     from kumitate.model.plan import Plan
@@ -40,6 +41,7 @@ __all__ = [
     "save",
     "simulate",
     "solve",
+    "verify",
 ]
 
 # Imports are lazy, because on a small file they cost more than the planning.
@@ -52,6 +54,7 @@ _HOMES = {
     "api.planning": ("Planner", "plan"),
     "api.saving": ("load_plan", "save"),
     "api.solving": ("solve",),
+    "api.verifying": ("verify",),
     "model.assembly": ("Assembly", "Part"),
     "model.errors": ("InputError", "KumitateError", "NoSolutionError"),
     "model.plan": ("Plan",),

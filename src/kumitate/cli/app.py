@@ -8,7 +8,17 @@ import typer
 import kumitate
 
 # Each is a module of this package with a function `run`.
-COMMANDS = ("plan", "explain", "check", "guide", "solve", "mechanism", "simulate", "batch")
+COMMANDS = (
+    "plan",
+    "explain",
+    "check",
+    "verify",
+    "guide",
+    "solve",
+    "mechanism",
+    "simulate",
+    "batch",
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -54,6 +54,7 @@ class Directions:
             axes = placed.pose.turn(axes_of(placed.shape))
             if self.planar:
                 axes = axes[np.abs(axes[:, 2]) < 1e-6]
+                axes = axes if len(axes) else np.eye(3)[:1]  # a disc has none of its own
                 axes = np.stack([axes, np.cross(axes, (0, 0, 1))], axis=1).reshape(-1, 3)
             self._axes[part] = axes
         return self._axes[part]

@@ -37,8 +37,10 @@ class Solid:
     answers: dict[object, float] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, mesh: Mesh, tolerance: float) -> Solid:
-        kept = store.fetch(name := store.key("solid", mesh.digest, float(tolerance)))
+    def of(cls, mesh: Mesh, tolerance: float, *, shrunk: bool = True) -> Solid:
+        """Unless it is to be `shrunk`, both surfaces are the true one."""
+        name = store.key("solid", mesh.digest, float(tolerance))
+        kept = store.fetch(name) if shrunk else None
         links, order, inner, holed = kept or (*_tree(mesh), None, _is_holed(mesh, tolerance))
         nodes = np.zeros((len(links), bvh.NODE_WIDTH))
         nodes[:, : bvh.BOX] = links
@@ -48,7 +50,7 @@ class Solid:
         table[:, bvh.INNER : bvh.NORMAL] = corners if inner is None else inner
         table[:, bvh.NORMAL :] = mesh.normals[order]
         bvh.fit(nodes, bvh.BOX, table, bvh.TRUE, 3)
-        if inner is None and not (holed and _is_sheet(mesh)):
+        if shrunk and inner is None and not (holed and _is_sheet(mesh)):
             vertices = mesh.triangles[order].ravel()
             starts = np.concatenate([[0], np.cumsum(np.bincount(vertices))]).astype(np.int32)
             by_vertex = np.argsort(vertices, kind="stable").astype(np.int32)

@@ -27,6 +27,15 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Fault:
+    """What is wrong with step number `step` (from 1), and the pair or the part that it concerns."""
+
+    step: int
+    parts: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
 class Service:
     """What it takes to get one part out. `first` has what moves at each step before its own."""
 

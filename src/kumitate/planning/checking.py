@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kumitate.model.arrays import Vector
+from kumitate.planning.blocking.net import Net
 from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.limits import Limits
 from kumitate.planning.locking import clearest_way
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.search import Search
-from kumitate.planning.selective.net import Net
 from kumitate.planning.sequencing.effects import Effects
-from kumitate.planning.sequencing.sequence import Record
+from kumitate.planning.sequencing.sequence import Peeling, Record
 from kumitate.planning.subassembly import Subassembly
 
 Entry = Sequence[tuple[str, ...]]  # groups that each come off in one step, in any order
@@ -52,12 +52,19 @@ def follow(
 
 
 def _way_off(piece: Subassembly, group: Group, limits: Limits) -> Removal | None:
-    """By any motion that the planner knows, but never by force."""
+    """By any motion that the planner knows; by force only where a plan would need force too."""
     problem, present = piece.problem, piece.parts
     if not problem.permits(group, present):
         return None
     search = Search(piece, min(present - group), limits, group)
-    return problem.removal(group, present, search.blocking) or search.removal(desperate=False)
+    if found := problem.removal(group, present, search.blocking) or search.removal(desperate=False):
+        return found
+    own = next(iter(Peeling(piece, problem.base_of(present), limits.afresh())), None)
+    if own is None or search.accepts(own.parts):
+        return own
+    if not any(caution.kind in ("forced", "no-room-to-turn") for caution in own.cautions):
+        return None
+    return Search(piece, min(present - group), limits.afresh(), group).removal()
 
 
 def _obstruction(entry: int, piece: Subassembly, names: tuple[str, ...]) -> Obstruction:

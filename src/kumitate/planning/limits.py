@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import time
 from collections import Counter
@@ -29,6 +30,12 @@ class Limits:
     @property
     def expired(self) -> bool:
         return time.monotonic() > self.deadline
+
+    def afresh(self) -> Limits:
+        """The same deadline, for searches that have not failed yet."""
+        fresh = copy.copy(self)
+        fresh.failures = Counter()
+        return fresh
 
     def effort(self, search: str, usual: float) -> Effort:
         """Less for a search that has come up empty before, so that one plan's total is bounded."""

@@ -5,11 +5,13 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from kumitate.geometry.scene import Scene
+from kumitate.model.arrays import heading
 from kumitate.model.notice import Notice
-from kumitate.model.plan import Plan
+from kumitate.model.plan import Plan, Step
 from kumitate.model.product import Product
-from kumitate.model.reports import Operation, PlanGraph, Verdict
+from kumitate.model.reports import Fault, Operation, PlanGraph, Verdict
 from kumitate.planning.checking import Entry, Obstruction, follow
+from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.limits import Limits
 from kumitate.planning.problem import Problem
 from kumitate.planning.selective.precedence import procedural_net
@@ -17,13 +19,20 @@ from kumitate.planning.selective.routes import Router
 from kumitate.planning.sequencing.andor import all_plans
 from kumitate.planning.sequencing.sequence import Record, take_apart
 from kumitate.planning.subassembly import Subassembly
+from kumitate.planning.verify import Verifier, without_faults
+
+ATTEMPTS = 4  # at a plan whose every step is verified
 
 
 class Planning:
-    """Parts are given by id. `removed` parts are off already; `stuck` ones will not come off."""
+    """Parts are given by id. `removed` parts are off already; `stuck` ones will not come off.
+
+    No step leaves here that the verifier has not replayed.
+    """
 
     def __init__(self, scene: Scene, product: Product) -> None:
         self.scene, self.problem = scene, Problem(scene, product, scene.assembly.rules)
+        self.verifier = Verifier(scene.ids, scene.bodies)
         self._records: WeakKeyDictionary[Plan, Record] = WeakKeyDictionary()
 
     def plan(
@@ -33,11 +42,13 @@ class Planning:
         limits: Limits,
         on_step: Callable[[], None] = lambda: None,
     ) -> Plan:
-        record, open_units = Record(on_step), self.scene.assembly.solids_split
-        take_apart(self._piece(removed, stuck), limits, record, open_units=open_units)
-        plan = self._finished(record, removed)
-        self._records[plan] = record
-        return plan
+        def attempt() -> Plan:
+            record, open_units = Record(on_step), self.scene.assembly.solids_split
+            take_apart(self._piece(removed, stuck), limits.afresh(), record, open_units=open_units)
+            self._records[plan := self._finished(record, removed)] = record
+            return plan
+
+        return self._verified(attempt, limits)
 
     def route(
         self,
@@ -46,21 +57,69 @@ class Planning:
         stuck: Collection[str],
         limits: Limits,
     ) -> Plan:
-        record = Router(self._piece(removed, stuck, targets), limits).route(targets)
-        return replace(self._finished(record, removed), targets=tuple(targets))
+        def attempt() -> Plan:
+            record = Router(self._piece(removed, stuck, targets), limits.afresh()).route(targets)
+            return replace(self._finished(record, removed), targets=tuple(targets))
+
+        return self._verified(attempt, limits)
 
     def routes(self, plan: Plan, parts: Sequence[str]) -> Iterator[Plan]:
         """A quick route to each of these parts of a full plan."""
         router = Router(self._piece(plan.removed), Limits())
         full = self._records.get(plan) or Record(steps=[*plan.steps], locked=[*plan.locked])
         for part in parts:
-            found = router.shortened(full, part)
-            steps, locked = tuple(found.steps), tuple(found.locked)
-            yield replace(
-                plan, steps=steps, locked=locked, targets=(part,), cheapest=found.cheapest
-            )
+            for make in (router.shortened, router.as_planned):
+                found = make(full, part)
+                route = replace(plan, steps=(*found.steps,), locked=(*found.locked,))
+                route = replace(route, targets=(part,), cheapest=found.cheapest)
+                if not (faults := self.verifier.faults(route)):
+                    break
+            yield without_faults(route, faults)
+
+    def allows(self, plan: Plan, step: Step, unforeseen: Collection[str]) -> bool:
+        """Whether a step of the plan can still be done with more parts in its `rest`."""
+        moved, extra = self.problem.numbers(step.remove), self.problem.numbers(unforeseen)
+        present = {*moved, *self.problem.numbers(step.rest)}
+        bonds = self.problem.blocking[Strictness.CLAMPS].bonds
+        if any(other in extra for part in moved for other in bonds(part, present)):
+            return False
+        return not self.verifier.faults(replace(plan, steps=(step,)), step.remove + step.rest)
 
     def check(self, entries: Sequence[Entry], limits: Limits, *, assembling: bool) -> Verdict:
+        for _ in range(ATTEMPTS):
+            verdict = self._followed(entries, limits, assembling)
+            if not (faults := self.verifier.faults(verdict.plan)):
+                return verdict
+            self._refute(verdict.plan, faults)
+        step = verdict.plan.steps[faults[0].step - 1]
+        named = (n for n, e in enumerate(entries, 1) if any({*g} & {*step.remove} for g in e))
+        blockers = tuple(part for part in faults[0].parts if part not in step.remove)
+        way = heading(step.moves[-1].translate)
+        return Verdict(
+            without_faults(verdict.plan, faults), next(named, 1), step.remove, blockers, way
+        )
+
+    def _verified(self, attempt: Callable[[], Plan], limits: Limits) -> Plan:
+        """What fails is planned again without that motion, or in the end left together."""
+        for left in reversed(range(ATTEMPTS)):
+            faults = self.verifier.faults(plan := attempt())
+            if not (faults and left) or limits.expired:
+                break
+            self._refute(plan, faults)
+        return without_faults(plan, faults)
+
+    def _refute(self, plan: Plan, faults: Sequence[Fault]) -> None:
+        """A plain slide is barred along its direction alone; any other split, altogether."""
+        for fault in faults:
+            step, pair = plan.steps[fault.step - 1], self.problem.numbers(fault.parts)
+            if step.action == "slide" and len(pair) == 2:
+                way = self.scene.directions.intern(step.moves[-1].translate)
+                if self.scene.refute(pair[0], pair[1], way):
+                    continue
+            refuted = (*self.problem.refuted, (step.remove, fault.parts))
+            self.problem = replace(self.problem, refuted=refuted)
+
+    def _followed(self, entries: Sequence[Entry], limits: Limits, assembling: bool) -> Verdict:
         if not assembling:
             record = Record()
             stop = follow(self._piece(()), entries, limits, record)
@@ -101,17 +160,16 @@ class Planning:
         problem = self.problem
         present = frozenset(range(len(problem.parts))) - set(problem.numbers(removed))
         bonds = tuple(self._seized(p, present) for p in problem.numbers(stuck) if p in present)
-        units = tuple(u for u in problem.product.units if set(u.parts).isdisjoint(targets))
-        if not bonds and units == problem.product.units:
+        opened = tuple(u for u in problem.product.units if not set(u.parts).isdisjoint(targets))
+        if not bonds and not opened:
             return Subassembly(problem, present)
         rules = replace(problem.rules, together=(*problem.rules.together, *bonds))
-        changed = Problem(self.scene, replace(problem.product, units=units), rules)
-        return Subassembly(changed, present)
+        return Subassembly(replace(problem, rules=rules, opened=opened), present)
 
     def _finished(self, record: Record, removed: Collection[str]) -> Plan:
         product, gone = self.problem.product.without(removed), set(removed)
         assembly = replace(product.assembly, rules=replace(product.assembly.rules, up=product.up))
-        timed_out = any(group.cause == "time" for group in record.locked)
+        timed_out = record.timed_out or any(group.cause == "time" for group in record.locked)
         late = Notice("time-limit", "The time limit was reached; this is the best plan so far.")
         twins = [
             Notice("twin", f"{pair[0]} and {pair[1]} are the same solid twice in one place.", pair)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Part, Rules
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.product import Hardware, Product, Thread
+from kumitate.model.product import Hardware, Product, Thread, Unit
 from kumitate.planning.blocking.coherence import is_coherent
 from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.constraints import CONSTRAINTS
@@ -25,6 +25,7 @@ from kumitate.planning.motions.base import Motion
 from kumitate.planning.removal import Group, Removal
 
 PLAIN = Hardware("part")
+Refutation = tuple[tuple[str, ...], tuple[str, ...]]  # what a false step removed, and what met
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,8 @@ class Problem:
     scene: Scene
     product: Product
     rules: Rules
+    opened: tuple[Unit, ...] = ()  # the bought units that must come apart
+    refuted: tuple[Refutation, ...] = ()
 
     def removal(
         self, group: Group, present: Set[int], blocking: Blocking, watch: list[int] | None = None
@@ -114,7 +117,7 @@ class Problem:
 
     @cached_property
     def units(self) -> dict[int, Group]:
-        return self._memberships(unit.parts for unit in self.product.units)
+        return self._memberships(u.parts for u in self.product.units if u not in self.opened)
 
     @cached_property
     def repeats(self) -> list[int]:
@@ -176,7 +179,7 @@ class Problem:
         """The problem of just these parts, each displaced as given."""
         product = self.product.rearranged({self.scene.ids[p]: shifts[p] for p in shifts})
         scene = Scene(product.assembly, self.scene.tolerance, self.scene.drawn)
-        return Problem(scene, product, self.rules)
+        return replace(self, scene=scene, product=product)
 
     @cached_property
     def _threaded(self) -> list[tuple[int, int, Thread, list[int]]]:

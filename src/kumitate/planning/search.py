@@ -43,14 +43,20 @@ class Search:
         """Unless `desperate`, no constraint is relaxed and nothing is forced."""
         if self.seal is not None or self.twins:
             return None
+        self.relaxed = self.problem.blocking[Strictness.RULES if desperate else Strictness.THREADS]
         for found in self._ladder(desperate):
-            if found and self.wanted and found.parts != self.wanted:
-                found = found.mirrored(self.present) if found.shifts else None
-            if found and self.problem.permits(found.parts, self.present):
-                return found
+            if found and self.accepts(found.parts):
+                if found.shifts and self.wanted and found.parts != self.wanted:
+                    found = found.mirrored(self.present)
+                return replace(found, cautions=(*found.cautions, *self.unturned(found)))
             if self.limits.expired:
                 break
         return None
+
+    def accepts(self, group: Group) -> bool:
+        """Whether taking these parts off is a split that is wanted, and permitted."""
+        fits = not self.wanted or self.wanted in (group, self.present - group)
+        return fits and self.problem.permits(group, self.present)
 
     def _ladder(self, desperate: bool) -> Iterator[Removal | None]:
         motions = self.problem.motions
@@ -63,8 +69,7 @@ class Search:
             self.blocking = self.problem.blocking[strictness]
             self.__dict__.pop("sliding_groups", None)
             found = next(filter(None, (motion.search(self) for motion in ordinary)), None)
-            if found := found or self._least_incoherent():
-                yield replace(found, cautions=(*found.cautions, *self.unturned(found)))
+            yield found or self._least_incoherent()
         for motion in motions:
             if not motion.ordinary and (desperate or not motion.forces):
                 yield motion.search(self)
@@ -103,6 +108,8 @@ class Search:
     def sliding_groups(self) -> list[Removal]:
         """The coherent groups that slide off along a direction that one of their parts suggests."""
         seeds = [(part, way) for part in self.seeds for way in self.ways(part)[:SEED_WAYS]]
+        for part in sorted(self.wanted or ()):
+            seeds += [(part, way) for way in self.problem.ways([part], self.present)[:SEED_WAYS]]
         return self.coherent(self.slides(seeds))
 
     @cached_property
@@ -155,14 +162,23 @@ class Search:
 
     def unturned(self, removal: Removal) -> Iterator[Notice]:
         """A caution for each thread that the removal pulls straight apart."""
-        for part in sorted(removal.parts) if not removal.prelude else ():
-            for other in sorted((self.present - removal.parts) & self.problem.threads[part].keys()):
-                pair = (self.scene.ids[part], self.scene.ids[other])
-                message = (
-                    f"{pair[0]} and {pair[1]} look threaded, but neither has room to turn, "
-                    "so they are shown pulled apart."
-                )
-                yield Notice("no-room-to-turn", message, pair)
+        if any(move.rotate for move in removal.prelude):
+            return
+        moved = [set(self.problem.numbers(move.parts)) for move in removal.prelude]
+        cut = {
+            frozenset((part, other)): (part, other)
+            for group in (*moved, removal.parts)
+            for part in sorted(group)
+            for other in sorted(self.problem.threads[part])
+            if other in self.present and other not in group
+        }
+        for part, other in cut.values():
+            pair = (self.scene.ids[part], self.scene.ids[other])
+            message = (
+                f"{pair[0]} and {pair[1]} look threaded, but neither has room to turn, "
+                "so they are shown pulled apart."
+            )
+            yield Notice("no-room-to-turn", message, pair)
 
     def note(self, words: str, effort: Effort | None = None, found: Removal | None = None) -> None:
         """Record what was tried, and whether it ended at the limit of its effort."""

@@ -1,9 +1,10 @@
 """plan.json. Its writer, its reader and its schema follow from these records and the model's."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Final, Literal
 
 from kumitate.formats.results.records import Json, record_data, rounded, rows_text
+from kumitate.model.assembly import Annotation, Rules
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Overlap, Plan, Step
 from kumitate.model.product import Connection, Hardware, Role
@@ -19,6 +20,7 @@ class PartEntry(Hardware):
     """A part and, if it has a `role`, what it is. Its `axis` points out of a fastener's head.
 
     `id` is unique, stable, safe as a file name, and the name of its node in the geometry file.
+    `fixed` and `declared` are what the user said of it, kept for planning again.
     """
 
     LEADING: ClassVar = ("id", "name", "path", "role", "size", "length", "drive")
@@ -27,6 +29,8 @@ class PartEntry(Hardware):
     name: str
     path: str
     role: Role | None = None  # type: ignore[assignment]
+    fixed: bool = False
+    declared: Annotation = field(default_factory=Annotation)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +47,9 @@ class PlanFile:
     tolerance: float = field(metadata={"gt": 0})
     geometry: str
     planar: bool = field(default=False, metadata=ALWAYS)
+    unitless: bool = False
+    solids_split: bool = False
+    rules: Rules = field(default_factory=Rules)
     parts: tuple[PartEntry, ...] = field(metadata=SOME)
     # Each of the rest is the plan's attribute of the same name.
     targets: tuple[str, ...] = field(default=(), metadata=ALWAYS)
@@ -72,12 +79,18 @@ def plan_data(plan: Plan) -> Json:
             id=part.id,
             name=part.name,
             path=assembly.path_of(part),
+            fixed=part.fixed,
+            declared=part.declared,
             **shared_fields(Hardware, plan.hardware.get(part.id)),
         )
         for part in assembly.parts
     )
-    own: Json = {"name": assembly.name, "planar": assembly.planar, "parts": parts}
-    given = shared_fields(PlanFile, plan) | own
+    found = plan.product.up_evidence and plan.product.up_evidence.source != "declared"
+    own: Json = {
+        "parts": parts,
+        "rules": replace(assembly.rules, up=None) if found else assembly.rules,
+    }
+    given = shared_fields(PlanFile, assembly) | shared_fields(PlanFile, plan) | own
     return record_data(PlanFile(format=FORMAT, geometry=GEOMETRY, **given))
 
 

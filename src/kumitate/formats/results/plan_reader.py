@@ -11,7 +11,7 @@ from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.text import read_text
 from kumitate.formats.readers import read
 from kumitate.formats.results.plan_json import FORMAT, PlanFile, shared_fields
-from kumitate.model.assembly import Assembly
+from kumitate.model.assembly import Assembly, Part
 from kumitate.model.errors import InputError
 from kumitate.model.plan import Plan
 from kumitate.model.product import Hardware
@@ -72,6 +72,10 @@ def _assembly(path: Path, data: PlanFile) -> Assembly:
                 path, f'{data.geometry} has no part "{entry.id}"; it is another plan\'s'
             )
         below_root = tuple(entry.path.removeprefix(f"{data.name}/").split("/"))
-        parts.append(replace(by_node[entry.id], id=entry.id, name=entry.name, path=below_root))
+        own = shared_fields(Part, entry)
+        own["path"] = below_root
+        parts.append(replace(by_node[entry.id], **own))
     files = (str(path), *geometry.files)
-    return Assembly(data.name, tuple(parts), planar=data.planar, source=str(path), files=files)
+    kept = shared_fields(Assembly, data)
+    kept.update(parts=tuple(parts), notices=())
+    return Assembly(**kept, source=str(path), files=files)

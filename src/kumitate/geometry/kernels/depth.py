@@ -18,27 +18,36 @@ CLIMBERS, CLIMBS = 24, 16
 
 
 @kernel
-def _depths(triangles: Floats, nodes: Floats, points: Floats, feet: Floats) -> Floats:
-    """Each point's depth (0 outside); for those inside, `feet` gets the nearest surface point."""
+def _depths(triangles: Floats, nodes: Floats, points: Floats, feet: Floats, every: bool) -> Floats:
+    """Each point's depth; `feet` gets the nearest surface point.
+
+    A point outside gets 0 and no foot, unless `every` one is asked for; its depth is then negative.
+    """
     stack, hits = scratch()
     result = np.zeros(len(points))
     for row in range(len(points)):
         p = at(points, row, 0)
         offset, half = sub(p, at(nodes, 0, BOX)), at(nodes, 0, BOX + 3)
-        if abs(offset[0]) >= half[0] or abs(offset[1]) >= half[1] or abs(offset[2]) >= half[2]:
-            continue
-        if inside(triangles, nodes, p, stack, hits):
-            result[row], nearest = closest(triangles, nodes, p, stack)
+        boxed = abs(offset[0]) < half[0] and abs(offset[1]) < half[1] and abs(offset[2]) < half[2]
+        sunk = boxed and inside(triangles, nodes, p, stack, hits)
+        if sunk or every:
+            gap, nearest = closest(triangles, nodes, p, stack)
+            result[row] = gap if sunk else -gap
             put(feet, row, 0, nearest_on(triangles, nearest, p))
     return result
 
 
 def depths(body: Body, points: Floats) -> tuple[Floats, Floats]:
     """How deep each world point lies in the body, and the surface points nearest those inside."""
-    local = body.local(points)
-    feet = np.zeros_like(local)
-    result = _depths(body.solid.triangles, body.solid.nodes, local, feet)
+    feet = np.zeros((len(points), 3))
+    result = _depths(body.solid.triangles, body.solid.nodes, body.local(points), feet, False)
     return result, body.world(feet[result > 0])
+
+
+def signed(body: Body, points: Floats) -> tuple[Floats, Floats]:
+    """The same, negative outside, and with the surface point nearest each in the body's frame."""
+    feet = np.zeros((len(points), 3))
+    return _depths(body.solid.triangles, body.solid.nodes, body.local(points), feet, True), feet
 
 
 @kernel

@@ -18,6 +18,7 @@ from kumitate.geometry.kernels import (
     least_squares,
     marching,
     proximity,
+    shadows,
     sweep,
     tracing,
 )
@@ -76,6 +77,7 @@ def _of_surfaces() -> None:
     sweep.hits(body, body, _UP)
     proximity.distance(body, body, shrunk=False, cap=1.0)
     proximity.bearings(body, body, 1.0, 1.0)
+    shadows.lines_between(body, body, _UP, 1, 1.0)
     carve.carved(body, body)
     least_squares.shortfall(np.eye(2), np.ones(2))
 

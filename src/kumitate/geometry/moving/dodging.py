@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from kumitate.geometry.kernels.depth import depths
+from kumitate.geometry.kernels.shadows import lines_between
 from kumitate.geometry.kernels.tracing import rays
-from kumitate.geometry.moving.lines import lines_between
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, Vector, frame_about
 
@@ -23,8 +23,8 @@ AMOUNTS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0)
 def can_dodge(flexible: Body, obstacle: Body, way: Vector, beside: Iterable[Body] = ()) -> bool:
     """`beside` are the other parts that it goes past, which may leave it no room."""
     solid, onward = flexible.solid, np.array(way)
-    lines = lines_between(flexible, obstacle, way, POINTS, solid.tolerance)
-    points = np.vstack([lines.points, flexible.world(solid.samples[:POINTS])])
+    lines = lines_between(flexible, obstacle, way, POINTS, solid.tolerance)[0]
+    points = np.vstack([lines, flexible.world(solid.samples[:POINTS])])
     points = points[_outside(obstacle, points)]
     far = np.linalg.norm(np.ptp(np.vstack([flexible.bounds, obstacle.bounds]), axis=0))
     spans = rays(obstacle, points, points + far * onward)

@@ -12,8 +12,8 @@ import numpy as np
 from kumitate.geometry.kernels import sweep, tracing
 from kumitate.geometry.kernels.carve import carved
 from kumitate.geometry.kernels.marching import march
+from kumitate.geometry.kernels.shadows import lines_between
 from kumitate.geometry.memory import shared
-from kumitate.geometry.moving.lines import lines_between
 from kumitate.geometry.moving.turning import clear_share
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Floats, Vector
@@ -139,11 +139,11 @@ class Pair:
         def work() -> float:
             found, gap = deepest(self._probes(8), self._graze), np.inf
             for count in (FEW_LINES, lines):
-                if found <= give_up and gap > tolerance / 8:
-                    laid = lines_between(
+                if found <= give_up and gap > tolerance / 4:
+                    points, gap = lines_between(
                         self.mover, self.still, way, count, tolerance / 8, distance
                     )
-                    found, gap = deepest(laid.points, found), laid.gap
+                    found = deepest(points, found)
             if found > give_up:
                 return np.inf
             # Depth changes no faster than the line moves, and is followed in small steps along it.

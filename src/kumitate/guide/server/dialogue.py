@@ -13,7 +13,7 @@ from kumitate.guide.server.progress import Progress
 from kumitate.guide.text.language import LANGUAGES, figure
 from kumitate.guide.text.wording import Wording
 from kumitate.mating.operations import Operations
-from kumitate.model.arrays import heading
+from kumitate.model.arrays import heading, vector
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.manual import Manual
 from kumitate.model.notice import Notice
@@ -68,14 +68,28 @@ class Dialogue:
 
     def still_on(self, part: str) -> None:
         """It was thought to be off. Forget the step that took it, and any that needed that one."""
-        done, pieces = self._done(), Subassemblies(self.parts)
-        taken = next((step for step in done if part in step.remove), None)
-        kept = []
+        pieces, kept = Subassemblies(self.parts), []
+        done = list(with_rests(self.parts, self._done()))
+        forgotten = [step.remove for step in done if part in step.remove][:1]
         for step in done:
-            undone = taken is not None and set(step.remove) <= set(taken.remove)
-            if not undone and pieces.allows(step):
-                pieces.split(step)
-                kept.append(step)
+            piece = pieces.holding(step.remove[0])
+            rest = tuple(
+                dict.fromkeys(
+                    p for p in (*step.rest, *piece) if p in piece and p not in step.remove
+                )
+            )
+            unforeseen = set(rest).difference(step.rest)
+            if any(set(step.remove) <= set(group) for group in forgotten) or not pieces.allows(
+                step
+            ):
+                continue
+            if unforeseen and not self.planning.allows(
+                self.plan, replace(step, rest=rest), unforeseen
+            ):
+                forgotten.append(step.remove)
+                continue
+            pieces.split(step)
+            kept.append(step)
         self._replan(self.progress, kept)
 
     def seized(self, part: str) -> None:
@@ -175,12 +189,12 @@ class Dialogue:
         return (self._guess(part, piece),)
 
     def _guess(self, part: str, piece: Sequence[str]) -> Step:
-        """The user knows better than the model, but the motion is marked as unchecked."""
+        """The user knows better than the model, but no motion is shown that would fail."""
         planned = (step for step in reversed(self.plan.steps) if part in step.remove)
-        upward = (0.0, self.product.sides[part][0], 0.0)
-        shift = next((step.moves[-1].translate for step in planned), upward)
+        way = heading(next((step.moves[-1].translate for step in planned), (0.0, 1.0, 0.0)))
+        shift = vector(np.array(way) * self.plan.tolerance / 10)
         rest = next(other for other in piece if other != part)
-        caution = Notice("unchecked", f"The way that {part} came off is a guess.", (part,))
+        caution = Notice("unchecked", f"The way that {part} came off is not known.", (part,))
         up = next((step.up for step in self._current()), None)
         return Step((part,), (rest,), (Move((part,), shift),), up=up, cautions=(caution,))
 

@@ -1,10 +1,11 @@
-"""The blocking graphs of a few parts as tables of bits, for searches over many of their states."""
+"""The procedural net of a few parts as tables of bits, for searches over many of their states."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
 
 from kumitate.model.arrays import Vector
 from kumitate.planning.blocking.closure import mask_closure
+from kumitate.planning.blocking.net import Net
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.subassembly import Subassembly
 
@@ -14,7 +15,7 @@ class Masks:
 
     def __init__(self, piece: Subassembly) -> None:
         self.piece, self.problem = piece, piece.problem
-        self.parts = sorted(piece.parts)
+        self.net, self.parts = Net(piece.blocking), sorted(piece.parts)
         self.bit = {part: 1 << row for row, part in enumerate(self.parts)}
         self.everything = (1 << len(self.parts)) - 1
         self._touching = [self.mask(self.problem.scene.neighbours[part]) for part in self.parts]
@@ -76,8 +77,8 @@ class Masks:
         return frozenset(self.parts[row] for row in rows(mask))
 
     def _blockers(self, way: Vector) -> list[int]:
-        """For each part, those that it would hit."""
-        return [self.mask(self.problem.scene.blockers(part, way, self.bit)) for part in self.parts]
+        """For each part, what its node in this direction needs gone, besides its bonds."""
+        return [self.mask(self.net.in_the_path(frozenset([p]), way, self.bit)) for p in self.parts]
 
 
 def rows(mask: int) -> Iterator[int]:

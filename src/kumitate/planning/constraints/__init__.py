@@ -1,9 +1,19 @@
 """What a plan must respect besides the geometry."""
 
-from kumitate.planning.constraints import access, base, clamps, rules, stability, threads, units
+from kumitate.planning.constraints import (
+    access,
+    base,
+    clamps,
+    refuted,
+    rules,
+    stability,
+    threads,
+    units,
+)
 
 CONSTRAINTS: tuple[type[base.Constraint], ...] = (
     rules.UserRules,
+    refuted.Refuted,
     threads.Threads,
     clamps.Clamps,
     units.Units,

@@ -125,8 +125,9 @@ class Compliant(Motion):
                     if not self._dodges(part, other, way, (group, rest)):
                         return None
                 else:
+                    depth = needed + self.scene.tolerance
                     message = (
-                        f"{pair[0]} catches on {pair[1]} by {needed + self.scene.tolerance:.2f} mm "
+                        f"{pair[0]} catches on {pair[1]} by up to {depth:.2f} mm "
                         "on its way out and must be forced; check the design."
                     )
                     cautions.append(Notice("forced", message, pair))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kumitate.geometry.kernels.least_squares import shortfall
 from kumitate.geometry.kernels.proximity import bearings
 from kumitate.model.arrays import Floats, Vector, heading, unit, vector
 from kumitate.model.plan import Move, Turn
@@ -114,8 +115,6 @@ class RandomTree:
 
     def _along_contacts(self, pose: Pose, twist: Floats) -> Floats:
         """The nearest twist that pushes into no face which the parts now touch."""
-        from scipy.optimize import nnls
-
         scene, rows = self.scene, [np.zeros((1, 6))]
         for one, other in self.carrier.pairs:
             self.carrier.effort.charge(scene, (one, other), DISTANCE_EFFORT)
@@ -124,8 +123,7 @@ class RandomTree:
             normals = np.repeat(Pose(still.pose).turn(normals), corners.shape[1], axis=0)
             arms = Pose(still.pose).place(corners.reshape(-1, 3)) - pose.place(self.centre)
             rows.append(np.hstack([normals, np.cross(arms, normals) / self.radius]) * self.mask)
-        pushes = np.vstack(rows).T
-        return np.asarray(twist + pushes @ nnls(pushes, -twist, maxiter=30 * pushes.shape[1])[0])
+        return -shortfall(np.vstack(rows).T, -twist)
 
     def _way_out(self, node: Node, twist: Floats) -> Vector | None:
         ways = [*node.pose.turn(self.own), *self.own, np.array(node.moves[-1].translate), twist[:3]]

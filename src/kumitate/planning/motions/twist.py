@@ -29,6 +29,8 @@ class Twist(Motion):
     """A turn about a contact axis that frees a part, after a push along the axis if need be."""
 
     def search(self, search: Search) -> Removal | None:
+        if self.scene.assembly.planar:  # the pull would be out of the plane
+            return None
         effort, present, found = search.limits.effort("turns", EFFORT), search.present, None
         for part, point, axis in _contact_axes(self.problem, search.wanted or present):
             moved = search.relaxed.bonded(search.wanted or {part}, present)

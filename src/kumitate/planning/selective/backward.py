@@ -6,8 +6,8 @@ from functools import cache
 
 from kumitate.model.arrays import Vector, opposite
 from kumitate.planning.blocking.coherence import orphans
+from kumitate.planning.blocking.net import WAYS, Net, Node
 from kumitate.planning.removal import Cut, Group, Removal
-from kumitate.planning.selective.net import WAYS, Net, Node
 from kumitate.planning.selective.pruning import Pruning
 
 TARGET_WAYS, TRIED_WAYS = 4, 2

@@ -8,8 +8,8 @@ from operator import or_
 from kumitate.model.arrays import Vector, heading, opposite
 from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Operation
+from kumitate.planning.blocking.net import Net
 from kumitate.planning.constraints.base import Strictness
-from kumitate.planning.selective.net import Net
 from kumitate.planning.subassembly import Subassembly
 
 NEAREST = 48  # beyond this many parts in a path, the order of the plan is taken on trust
@@ -77,12 +77,10 @@ class _Precedence:
     def _needs(self, number: int) -> set[int]:
         bench, step = self.bench[number], self.steps[number]
         taken, needed = self.taken[bench], {bench} - {-1}
-        if len(step.moves) > 1 and step.moves[0].rotate is None:
+        if step.action in ("manoeuvre", "twist", "stretch"):  # their room is not a straight path
             return needed | {other for other in taken.values() if other < number}
-        earlier = {
-            p for p in self._in_the_way(number, self.ways[number]) if taken.get(p, number) < number
-        }
-        return needed | {taken[part] for part in earlier}
+        obstacles = self._in_the_way(number, self.ways[number])
+        return needed | {taken[part] for part in obstacles if taken.get(part, number) < number}
 
     def _other_way(self, number: int, usual: Set[int], before: list[int]) -> set[int] | None:
         """What the opposite way needs, if those steps can all be done without this one."""
@@ -100,7 +98,10 @@ class _Precedence:
 
     def _in_the_way(self, number: int, way: Vector) -> set[int]:
         way, members = self.problem.scene.directions.intern(way), self.members[self.bench[number]]
-        return self.net.obstacles(self.moved[number], way, members, NEAREST)
+        found = self.net.obstacles(self.moved[number], way, members, NEAREST)
+        if self.steps[number].action == "unscrew":
+            found |= self.net.in_the_swing(self.moved[number], way, members)
+        return found
 
 
 def _ancestors(needs: Iterable[Set[int]]) -> list[int]:

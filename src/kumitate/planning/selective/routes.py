@@ -35,16 +35,20 @@ class Router:
         """A quick route, from the steps of the full plan that lead to the target."""
         part = self.whole.problem.scene.index[target]
         known = [c for own, c in full.cuts if own is self.whole.problem and part in c.present]
-        record = Record(locked=[group for group in full.locked if target in group.parts])
+        record = self.as_planned(full, target)
         if (
             known
             and known[0].present == self.whole.parts
             and not any(c.removal.shifts for c in known)
         ):
-            return self._route([target], record, known)
-        record.steps = [s for s in full.steps if target in s.remove or target in s.rest]
-        record.cheapest = False
+            return self._route([target], Record(locked=record.locked), known)
         return record
+
+    def as_planned(self, full: Record, target: str) -> Record:
+        """The full plan's own steps on the subassemblies that hold the target."""
+        steps = [step for step in full.steps if target in step.remove or target in step.rest]
+        locked = [group for group in full.locked if target in group.parts]
+        return Record(steps=steps, locked=locked, cheapest=False)
 
     def _route(self, targets: Sequence[str], record: Record, known: Sequence[Cut] = ()) -> Record:
         """With `known` cuts that lead to the one target, the search is brief."""
@@ -60,7 +64,8 @@ class Router:
                 proved, known = proved and sure and len(wanted) == 1, ()
             bench += self._carried_out(piece, cuts, record)
         record.locked = list({group.parts: group for group in record.locked}.values())
-        record.cheapest = proved and not record.locked
+        record.timed_out = self.limits.expired
+        record.cheapest = proved and not record.locked and not record.timed_out
         return record
 
     def _exhaustive(self, piece: Subassembly, wanted: list[int]) -> list[Cut] | None:

@@ -75,6 +75,7 @@ class Record:
     locked: list[Locked] = field(default_factory=list)
     cuts: list[tuple[Problem, Cut]] = field(default_factory=list)
     cheapest: bool | None = None
+    timed_out: bool = False
 
     def split(
         self, piece: Subassembly, removal: Removal, effects: Effects

@@ -3,7 +3,7 @@
 A node needs all its obstacles gone (AND), and an obstacle can go by any of its own nodes (OR).
 """
 
-from collections.abc import Set
+from collections.abc import Container, Iterator, Set
 from dataclasses import dataclass
 from itertools import islice
 
@@ -33,10 +33,11 @@ class Net:
         return sorted((self.node(part, way, present) for way in ways), key=lambda n: len(n.needs))
 
     def node(self, part: int, way: Vector, present: Group) -> Node:
-        """A fastener does not need the part that it is unscrewed from to go first."""
-        problem = self.problem
-        needs = self.obstacles(frozenset([part]), way, present)
+        """A fastener needs room to turn, but not that what it is screwed into go first."""
+        problem, group = self.problem, frozenset([part])
+        needs = self.obstacles(group, way, present)
         if problem.hardware[part].driven:
+            needs |= self.in_the_swing(group, way, present)
             needs -= problem.threads[part].keys() - problem.turned_before(part, present)
         return Node(part, way, frozenset(needs))
 
@@ -44,9 +45,19 @@ class Net:
         self, group: Group, way: Vector, present: Set[int], nearest: int | None = None
     ) -> set[int]:
         """All that the group is bonded to or would hit; with `nearest`, of so many in each path."""
-        scene = self.problem.scene
         found = {other for part in group for other in self.blocking.bonds(part, present)}
+        return found.union(self.in_the_path(group, way, present, nearest)) - group
+
+    def in_the_path(
+        self, group: Group, way: Vector, present: Container[int], nearest: int | None = None
+    ) -> Iterator[int]:
+        """The needs that the geometry gives, which hold whatever else is present."""
+        scene = self.problem.scene
         for part in group:
             ahead = (o for o in islice(scene.ahead(part, way), nearest) if o in present)
-            found.update(o for o in ahead if o not in group and scene.blocks(part, o, way))
-        return found - group
+            yield from (o for o in ahead if o not in group and scene.blocks(part, o, way))
+
+    def in_the_swing(self, group: Group, way: Vector, present: Container[int]) -> set[int]:
+        """What stops the group from turning as it goes."""
+        motions = self.problem.motions
+        return {other for motion in motions for other in motion.obstacles(group, way, present)}
