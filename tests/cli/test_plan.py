@@ -164,3 +164,16 @@ def test_ctrl_c_leaves_no_output_and_no_traceback(tmp_path):
     assert done.returncode == 128 + signal.SIGINT
     assert "Traceback" not in done.stderr
     assert not list(tmp_path.glob("out/*"))
+
+
+def test_verify_replays_a_stored_plan_and_names_the_step_and_the_pair_that_fail(run, tmp_path):
+    assert run("plan tray.yaml -o out")[0] == 0
+    assert run("verify out/plan.json")[:2] == (0, "2 steps replayed; every motion holds.\n")
+
+    stored = json.loads((tmp_path / "out/plan.json").read_text())
+    stored["steps"][0]["moves"][0]["translate"] = [30, 0, 0]
+    (tmp_path / "out/plan.json").write_text(json.dumps(stored))
+    code, out, _ = run("verify out --json")
+    (fault,) = json.loads(out)["faults"]
+    assert (code, fault["step"], fault["parts"]) == (1, 1, ["plug", "tray"])
+    assert run("verify out")[1].startswith("Step 1: plug goes more than 0.15 deep into tray.")

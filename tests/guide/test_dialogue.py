@@ -1,4 +1,5 @@
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -57,12 +58,21 @@ def test_a_part_that_cannot_have_come_off_is_believed_but_its_motion_is_flagged(
     dialogue.came_off("core")
     assert off(dialogue) == ["core"]
     assert [notice.kind for notice in dialogue.progress.steps[0].cautions] == ["unchecked"]
+    (move,) = dialogue.progress.steps[0].moves
+    assert math.hypot(*move.translate) < dialogue.plan.tolerance
 
 
 def test_a_screw_that_is_still_on_is_asked_for_again(dialogue):
     dialogue.go(4)
     assert sorted(dialogue.holders()) == SCREWS
     dialogue.still_on("screw-2")
+    assert ahead(dialogue) == ["lid", "pad", "screw-2"]
+
+
+def test_the_steps_that_needed_a_part_which_is_still_on_are_asked_for_again(dialogue):
+    dialogue.go(6)
+    dialogue.still_on("screw-2")
+    assert sorted(off(dialogue)) == ["screw-1", "screw-3", "screw-4"]
     assert ahead(dialogue) == ["lid", "pad", "screw-2"]
 
 

@@ -7,6 +7,8 @@ from collections.abc import Container, Iterator, Set
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from kumitate.model.arrays import Vector
 from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.removal import Group
@@ -38,7 +40,8 @@ class Net:
         needs = self.obstacles(group, way, present)
         if problem.hardware[part].driven:
             needs |= self.in_the_swing(group, way, present)
-            needs -= problem.threads[part].keys() - problem.turned_before(part, present)
+            mates = {o for o, t in problem.threads[part].items() if abs(np.dot(t.axis, way)) > 0.999}
+            needs -= mates.difference(problem.turned_before(part, present))
         return Node(part, way, frozenset(needs))
 
     def obstacles(
