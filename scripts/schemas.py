@@ -15,8 +15,8 @@ from kumitate.formats.assembly_file import annotation_entries, mate_entries, rea
 from kumitate.formats.assembly_file.entries import SPELLINGS
 from kumitate.formats.assembly_file.feature_entries import FEATURE_FIELDS
 from kumitate.formats.results.plan_json import PlanFile
+from kumitate.model.hardware import Role, ToolKind
 from kumitate.model.mates import Sense
-from kumitate.model.product import Role, ToolKind
 
 DOCS = Path(__file__).parents[1] / "docs"
 

@@ -18,8 +18,8 @@ from kumitate.formats.results.order_file import read_order
 from kumitate.formats.results.plan_json import plan_text
 from kumitate.formats.results.records import record_data
 from kumitate.formats.results.service_report import read_times
+from kumitate.model.hardware import Connection
 from kumitate.model.plan import Turn
-from kumitate.model.product import Connection
 
 STORED = Path(__file__).parents[1] / "stored" / "plan-1"
 SCHEMA = Path(__file__).parents[2] / "docs" / "plan.schema.json"

@@ -10,9 +10,9 @@ from kumitate.guide.text.language import language_of
 from kumitate.guide.text.markdown import markdown
 from kumitate.model.assembly import Rules
 from kumitate.model.errors import InputError
+from kumitate.model.hardware import Connection, Hardware, Thread, Tool
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Move, Overlap, Step, Turn, Waiver
-from kumitate.model.product import Connection, Hardware, Thread, Tool
 
 UP, DOWN = (0.0, 0.0, 1.0), (0.0, 0.0, -1.0)
 

@@ -10,7 +10,7 @@ from support.replay import order, replay
 from kumitate import Planner, plan
 from kumitate.formats.results.plan_json import plan_text
 from kumitate.model.assembly import Annotation, Rules
-from kumitate.model.product import Tool
+from kumitate.model.hardware import Tool
 from kumitate.planning.constraints import stability
 from kumitate.planning.sequencing import sequence
 

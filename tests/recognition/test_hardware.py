@@ -6,7 +6,7 @@ from support.hardware import coil, hexagon, m6_nut, m6_screw, plate, ring, threa
 from support.recognition import POSE, recognised, screwed
 
 from kumitate.model.assembly import Annotation
-from kumitate.model.product import Tool
+from kumitate.model.hardware import Tool
 from kumitate.recognition.vocabulary import role_hint
 
 

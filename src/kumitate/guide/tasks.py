@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 
 from kumitate.guide.text.names import Names
 from kumitate.guide.text.orientation import Orientation, dot, lying, normalised, resting
+from kumitate.model.hardware import SHANKED, Connection
 from kumitate.model.plan import Action, Plan, Step
-from kumitate.model.product import SHANKED, Connection
 
 Verb: TypeAlias = Action | Literal["drive", "lift", "pull"]
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.errors import InputError
+from kumitate.model.hardware import Role, Tool
 from kumitate.model.mates import Feature, Mate
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.product import Role, Tool
 from kumitate.model.shape import Inertia, Shape
 
 _STRAIGHT = str.maketrans("‘’“”–—", "''\"\"--")

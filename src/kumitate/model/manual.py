@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from kumitate.model.arrays import Vector
+from kumitate.model.hardware import ToolKind
 from kumitate.model.plan import Step
-from kumitate.model.product import ToolKind
 
 
 @dataclass(frozen=True)

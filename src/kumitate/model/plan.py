@@ -9,9 +9,10 @@ import numpy as np
 
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Assembly
+from kumitate.model.hardware import Connection, Hardware, Tool
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.product import Connection, Hardware, Product, Tool
+from kumitate.model.product import Product
 from kumitate.model.stored import ALWAYS, SOME, TENTH_MICRONS
 
 Action = Literal["slide", "unscrew", "twist", "manoeuvre", "stretch", "force"]

@@ -5,121 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Literal, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.model.arrays import Vector, vector
+from kumitate.model.arrays import Vector
+from kumitate.model.hardware import Connection, Evidence, Hardware, Role, Undrawn
+from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.stored import ALWAYS, MICRONS, TENTH_MICRONS
 
 if TYPE_CHECKING:
     from kumitate.model.assembly import Assembly
-
-Role: TypeAlias = Literal[
-    "part", "screw", "bolt", "stud", "nut", "cap", "washer", "pin", "insert", "retaining-ring",
-    "o-ring", "belt", "spring", "bearing", "motor",
-]  # fmt: skip
-ToolKind: TypeAlias = Literal[
-    "hex-key", "torx", "phillips", "flat", "screwdriver", "spanner", "pliers", "punch", "other"
-]
-ConnectionKind: TypeAlias = Literal["screwed", "bolted", "heat-set", "pinned", "retained"]
-SHANKED = frozenset({"screw", "bolt", "stud", "pin", "insert"})
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """Why a finding is believed. Sources are listed strongest first; `reason` is an English clause.
-
-    `confidence` is a rank that follows from the source, not a measured probability.
-    """
-
-    source: Literal["declared", "name-and-geometry", "geometry", "name", "default"]
-    confidence: Literal["certain", "high", "medium", "low"]
-    reason: str
-
-
-@dataclass(frozen=True)
-class Tool:
-    """`size` is across flats, in mm. `text` holds the user's own words, where they gave any."""
-
-    kind: ToolKind
-    size: float | None = None
-    text: str = ""
-
-
-@dataclass(frozen=True)
-class Hardware:
-    """What a part was recognised or declared to be. Coordinates are the world's.
-
-    `axis` points out of the head, and `point` is the centre of the head's top face (for a
-    part with no head, of an end face). `size` is a designation such as "M4".
-    """
-
-    role: Role
-    point: Vector | None = None
-    axis: Vector | None = None
-    size: str = ""
-    length: float | None = field(default=None, metadata=MICRONS)
-    drive: str = ""
-    tool: Tool | None = None
-    flexible: bool = False
-    evidence: Evidence | None = None
-
-    @property
-    def driven(self) -> bool:
-        """Whether it is the half of a threaded pair that gets turned."""
-        return self.role in ("screw", "bolt", "nut", "cap")
-
-    def moved(self, shift: Pose) -> Hardware:
-        point = self.point and vector(shift.place(self.point))
-        return replace(self, point=point, axis=self.axis and vector(shift.turn(self.axis)))
-
-
-@dataclass(frozen=True)
-class Thread:
-    """A threaded pair on the line through `point` along `axis`, in world coordinates.
-
-    `depth` is radial: how far the male crests reach past the female ones (0 for plain
-    cylinders that fit). `span` is the engaged stretch, measured from `point` along `axis`.
-    """
-
-    LEADING: ClassVar = ("male", "female", "point", "axis", "span", "depth")
-
-    male: str
-    female: str
-    point: Vector
-    axis: Vector
-    diameter: float = field(metadata=TENTH_MICRONS)
-    pitch: float = field(metadata=TENTH_MICRONS)
-    span: tuple[float, float]
-    depth: float = field(default=0.0, metadata=ALWAYS | TENTH_MICRONS)
-    left_handed: bool = field(default=False, metadata=ALWAYS)
-
-    def moved(self, shift: Pose) -> Thread:
-        point, axis = vector(shift.place(self.point)), vector(shift.turn(self.axis))
-        return replace(self, point=point, axis=axis)
-
-
-@dataclass(frozen=True)
-class Connection:
-    """Yamada's relation: the fastener (P-part), what it engages (N-part) and what it clamps.
-
-    `thread` is None for a pin, an insert or a retaining ring. A screw is "bolted" if it engages
-    a nut. `kind` and `evidence` are None where a file or a program did not give them.
-    """
-
-    fastener: str
-    engaged: str
-    clamped: tuple[str, ...] = field(default=(), metadata=ALWAYS)
-    thread: Thread | None = None
-    kind: ConnectionKind | None = None
-    evidence: Evidence | None = None
-
-    @property
-    def rigid(self) -> tuple[str, ...]:
-        """The parts that it makes one body. What a pin or a ring holds may still turn."""
-        return self.engaged, self.fastener, *(self.clamped if self.thread else ())
 
 
 @dataclass(frozen=True)
@@ -177,6 +73,8 @@ class Product:
     names: Mapping[str, Name] = field(default_factory=dict)
     groups: Mapping[frozenset[str], str] = field(default_factory=dict)
     hosts: Mapping[str, tuple[Host, ...]] = field(default_factory=dict)
+    undrawn: tuple[Undrawn, ...] = ()
+    flaws: tuple[Notice, ...] = ()
 
     def role(self, part: str) -> Role:
         return self.hardware[part].role if part in self.hardware else "part"
@@ -201,8 +99,9 @@ class Product:
             connections=tuple(
                 replace(c, clamped=tuple(name for name in c.clamped if name not in gone))
                 for c in self.connections
-                if gone.isdisjoint((c.fastener, c.engaged))
+                if gone.isdisjoint(c.ends)
             ),
+            undrawn=tuple(screw for screw in self.undrawn if gone.isdisjoint(screw.joins)),
             twins=tuple(pair for pair in self.twins if gone.isdisjoint(pair)),
         )
 
@@ -214,8 +113,6 @@ class Product:
             left,
             assembly=replace(left.assembly, parts=parts),
             hardware={name: item.moved(shifts[name]) for name, item in left.hardware.items()},
-            connections=tuple(
-                replace(c, thread=c.thread and c.thread.moved(shifts[c.fastener]))
-                for c in left.connections
-            ),
+            connections=tuple(c.moved(shifts[c.fastener]) for c in left.connections),
+            undrawn=tuple(screw.moved(shifts[screw.joins[0]]) for screw in left.undrawn),
         )

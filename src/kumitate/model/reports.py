@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from kumitate.model.arrays import Vector
+from kumitate.model.hardware import Tool
 from kumitate.model.plan import Plan
-from kumitate.model.product import Tool
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ import numpy as np
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Part, Rules
+from kumitate.model.hardware import Hardware, Thread
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.product import Hardware, Product, Thread, Unit
+from kumitate.model.product import Product, Unit
 from kumitate.planning.blocking.coherence import is_coherent
 from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.constraints import CONSTRAINTS

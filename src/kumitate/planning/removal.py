@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kumitate.model.arrays import Vector, opposite, vector
+from kumitate.model.hardware import Tool
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Move, Step, Waiver
 from kumitate.model.pose import Pose
-from kumitate.model.product import Tool
 
 if TYPE_CHECKING:
     from kumitate.planning.problem import Problem

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from kumitate.model.product import ConnectionKind, Evidence, Role
+from kumitate.model.hardware import ConnectionKind, Evidence, Role
 from kumitate.recognition.evidence import DECLARED, weigh
 from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import Barrel, Fit, shared

@@ -1,6 +1,6 @@
 """What counts for more when the user, a part's name and its shape each have a say."""
 
-from kumitate.model.product import Evidence, Role
+from kumitate.model.hardware import Evidence, Role
 from kumitate.recognition.vocabulary import role_hint
 
 DECLARED = "the user declared it"

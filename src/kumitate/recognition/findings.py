@@ -8,7 +8,7 @@ from kumitate.geometry.cores import alongside
 from kumitate.geometry.scene import Scene
 from kumitate.geometry.surfaces import surfaces_of
 from kumitate.model.arrays import vector
-from kumitate.model.product import (
+from kumitate.model.hardware import (
     Connection,
     ConnectionKind,
     Evidence,
@@ -16,7 +16,9 @@ from kumitate.model.product import (
     Role,
     Thread,
     Tool,
+    Undrawn,
 )
+from kumitate.model.notice import Notice
 from kumitate.recognition.evidence import DECLARED, name_reason, weigh
 from kumitate.recognition.fits import Barrel, Cylinders, common
 from kumitate.recognition.hardware.forms import form_of
@@ -114,6 +116,11 @@ class Findings:
             self.pieces = [Candidate(scene, number) for number in range(len(scene.ids))]
         self.hardware: dict[int, Hardware] = {}
         self.connections: dict[frozenset[int], Connection] = {}
+        self.undrawn: list[Undrawn] = []
+        self.flaws: list[Notice] = []
+        # For each part of a unit, all of that unit's parts.
+        self.unit_of: dict[int, frozenset[int]] = {}
+        self.spares: set[int] = set()
 
     def role(self, number: int) -> Role | None:
         return self.hardware[number].role if number in self.hardware else None

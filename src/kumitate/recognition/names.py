@@ -8,7 +8,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from kumitate.model.assembly import Assembly
-from kumitate.model.product import Hardware, Name, Product
+from kumitate.model.hardware import Hardware
+from kumitate.model.product import Name, Product
 
 # These are known by their size, however long the supplier's name for them is.
 STANDARD = frozenset({"screw", "bolt", "stud", "nut", "washer", "insert"})

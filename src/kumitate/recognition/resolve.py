@@ -4,10 +4,8 @@ from dataclasses import replace
 
 from kumitate.geometry.scene import Scene
 from kumitate.model.product import Product, Unit
-from kumitate.recognition.connections import apply_declared_connections, find_couplings
+from kumitate.recognition.fastening import find_hardware, settle_connections
 from kumitate.recognition.findings import Findings
-from kumitate.recognition.hardware.retainers import find_elastic, find_inserts_and_pins
-from kumitate.recognition.hardware.screws import find_screws
 from kumitate.recognition.names import find_groups, find_names
 from kumitate.recognition.repeats import find_repeats, find_twins
 from kumitate.recognition.stacking import find_hosts, find_up
@@ -20,11 +18,8 @@ def recognise(scene: Scene) -> Product:
     units: tuple[Unit, ...] = ()
     if not scene.assembly.planar:
         units = find_units(found)
-        find_screws(found)
-        find_elastic(found)
-        find_inserts_and_pins(found)
-        find_couplings(found)
-        apply_declared_connections(found)
+        find_hardware(found)
+        settle_connections(found)
     found.apply_declarations()
     hardware = {scene.ids[number]: found.hardware[number] for number in sorted(found.hardware)}
     repeats = find_repeats(scene)
@@ -36,6 +31,8 @@ def recognise(scene: Scene) -> Product:
         repeats,
         find_twins(scene, repeats),
         *find_up(scene, hardware),
+        undrawn=tuple(found.undrawn),
+        flaws=tuple(found.flaws),
     )
     return described(product, scene)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Vector, unit, vector
-from kumitate.model.product import SHANKED, Evidence, Hardware, Host, Product
+from kumitate.model.hardware import SHANKED, Evidence, Hardware
+from kumitate.model.product import Host, Product
 from kumitate.recognition.evidence import DECLARED, weigh
 
 ENCLOSED = 0.6  # the share of a part's box that lies in another's, if it is "in" that

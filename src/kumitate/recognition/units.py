@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from kumitate.model.product import Role, Unit
+from kumitate.model.hardware import Role
+from kumitate.model.product import Unit
 from kumitate.recognition.evidence import name_reason, weigh
 from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.hardware.standards import bearing_name
@@ -20,6 +21,7 @@ def find_units(found: Findings) -> tuple[Unit, ...]:
     for members, role, sign, called in (*_named_groups(found), *_rolling_bearings(found)):
         if not taken & members and all(found.pieces[k].may_be(role) for k in members):
             taken |= members
+            found.unit_of |= dict.fromkeys(members, frozenset(members))
             evidence = weigh(geometry=sign, name=name_reason(called, role))
             units.append(Unit(tuple(found.scene.ids[k] for k in sorted(members)), role, evidence))
             for number in sorted(members):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from kumitate.model.product import Role
+from kumitate.model.hardware import Role
 from kumitate.recognition.hardware.standards import Size, size_called
 
 _WORDS: dict[Role, str] = {

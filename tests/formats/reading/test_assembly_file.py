@@ -10,7 +10,7 @@ from support.cad_files import bounds, box_mesh, stacked_step, volumes
 from kumitate import InputError, load
 from kumitate.formats.assembly_file.writer import assembly_files
 from kumitate.formats.common.atomic import write_files
-from kumitate.model.product import Tool
+from kumitate.model.hardware import Tool
 
 DRILL = Path(__file__).parents[3] / "examples" / "drill.yaml"
 

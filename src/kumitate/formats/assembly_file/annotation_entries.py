@@ -9,7 +9,7 @@ from kumitate.formats.assembly_file.entries import Entry, choice, fields, flag, 
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Annotation, Assembly, Part, Rules
 from kumitate.model.errors import InputError
-from kumitate.model.product import Role, Tool, ToolKind
+from kumitate.model.hardware import Role, Tool, ToolKind
 
 ANNOTATION_FIELDS = (
     "role", "tool", "size", "pitch", "cost", "mass", "flexible", "engages", "clamps", "note",

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Final, Literal
 
 from kumitate.formats.results.records import Json, record_data, rounded, rows_text
 from kumitate.model.assembly import Annotation, Rules
+from kumitate.model.hardware import Connection, Hardware, Role
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Overlap, Plan, Step
-from kumitate.model.product import Connection, Hardware, Role
 from kumitate.model.reports import Verdict
 from kumitate.model.stored import ALWAYS, SOME
 

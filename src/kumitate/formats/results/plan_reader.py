@@ -13,8 +13,8 @@ from kumitate.formats.readers import read
 from kumitate.formats.results.plan_json import FORMAT, PlanFile, shared_fields
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.errors import InputError
+from kumitate.model.hardware import Hardware
 from kumitate.model.plan import Plan
-from kumitate.model.product import Hardware
 
 
 def read_assembly(path: Path, options: ReadOptions) -> Assembly:

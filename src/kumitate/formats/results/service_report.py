@@ -6,8 +6,8 @@ from pathlib import Path
 from kumitate.formats.common.csv_table import csv_bytes, read_table
 from kumitate.formats.results.records import rows_text
 from kumitate.model.errors import InputError
+from kumitate.model.hardware import Tool
 from kumitate.model.plan import Plan
-from kumitate.model.product import Tool
 from kumitate.model.reports import Item, Service
 from kumitate.planning.costs import TIMES
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kumitate.model.errors import InputError
-from kumitate.model.product import Tool
+from kumitate.model.hardware import Tool
 
 LANGUAGES = ("en", "ja")
 INCH = 25.4

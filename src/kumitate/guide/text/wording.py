@@ -7,10 +7,10 @@ from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.language import Language, figure, language_of
 from kumitate.guide.text.orientation import SQUARE, Orientation, axis_text, dot
 from kumitate.model.arrays import Vector, opposite
+from kumitate.model.hardware import Tool
 from kumitate.model.manual import ToolLabel
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Move, Overlap, Step
-from kumitate.model.product import Tool
 
 
 class Wording:

@@ -40,7 +40,9 @@ class Net:
         needs = self.obstacles(group, way, present)
         if problem.hardware[part].driven:
             needs |= self.in_the_swing(group, way, present)
-            mates = {o for o, t in problem.threads[part].items() if abs(np.dot(t.axis, way)) > 0.999}
+            mates = {
+                o for o, t in problem.threads[part].items() if abs(np.dot(t.axis, way)) > 0.999
+            }
             needs -= mates.difference(problem.turned_before(part, present))
         return Node(part, way, frozenset(needs))
 

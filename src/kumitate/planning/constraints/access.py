@@ -10,9 +10,9 @@ import numpy as np
 from kumitate.geometry.kernels import depth, sweep
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, frame_about
+from kumitate.model.hardware import Tool
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
-from kumitate.model.product import Tool
 from kumitate.planning.constraints.base import Constraint
 from kumitate.planning.removal import Removal
 

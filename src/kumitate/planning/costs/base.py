@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from kumitate.model.arrays import Vector
+from kumitate.model.hardware import Tool
 from kumitate.model.plan import Step
-from kumitate.model.product import Product, Tool
+from kumitate.model.product import Product
 
 if TYPE_CHECKING:
     from kumitate.planning.problem import Problem

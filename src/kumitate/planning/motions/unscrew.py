@@ -13,8 +13,8 @@ from kumitate.geometry.kernels import depth
 from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, vector
+from kumitate.model.hardware import Thread
 from kumitate.model.plan import Move, Turn, Waiver
-from kumitate.model.product import Thread
 from kumitate.planning.blocking.graph import Blocking, Excuse
 from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.motions.base import Motion

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kumitate.model.hardware import Tool
 from kumitate.model.plan import Plan, Step
-from kumitate.model.product import Tool
 from kumitate.model.reports import Operation, Service
 from kumitate.planning.costs import COSTS
 from kumitate.planning.costs.base import Setup, Times

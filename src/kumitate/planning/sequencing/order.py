@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kumitate.model.arrays import Vector
-from kumitate.model.product import Tool
+from kumitate.model.hardware import Tool
 from kumitate.planning.blocking.coherence import orphans
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.sequencing.tree import Branches

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kumitate.model.arrays import Bools
-from kumitate.model.product import Tool
+from kumitate.model.hardware import Tool
 from kumitate.recognition.hardware.revolved import Revolved
 from kumitate.recognition.hardware.standards import tool_size, torx_name
 
