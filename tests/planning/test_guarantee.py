@@ -71,7 +71,7 @@ def test_a_slanted_channel_is_followed_leg_by_leg():
     assert np.linalg.norm(shifts[:2], axis=1) == pytest.approx([40, 40], abs=0.3)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", range(4))
 def test_a_channel_that_bends_every_way_in_space_is_followed(seed):
     corners = np.array([(0, 0, 0), (30, 7, 4), (38, 33, 15), (75, 40, 45)], dtype=float)
     slider = box((-4, -4, -4), (4, 4, 4))

@@ -88,7 +88,7 @@ def test_an_overlap_that_is_overstated_excuses_no_more():
 
 def test_a_ring_may_not_be_waived_through_a_lid():
     found = plan(CASES / "face-seal.yaml")
-    waiver, up = Waiver(("O-ring", "lid"), "flexible", 5.0), Move(("O-ring",), (0, 0, 30))
+    waiver, up = Waiver(("O-ring", "lid"), "flexible", 50.0), Move(("O-ring",), (0, 0, 30))
     (fault,) = verify(one_step(found.assembly, up, waivers=(waiver,), hardware=found.hardware))
     assert fault.reason == "O-ring goes through lid, with no way to bend round it"
 

@@ -5,7 +5,7 @@ Its directions come from the contacts of the place that has been reached, so the
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_PARTS, MOST_FACES = 12, 160  # curved contacts split the equations into too many pieces
 MOST_MOVES = 12
+MOST_WALLS, MOST_LEGS = 24, 3
 EFFORT, FORMING = 40e3, 150  # in all; and for each pair, each time that the equations are formed
 
 
@@ -89,6 +90,10 @@ class EndOfRange(Motion):
             free = execution.executable and base not in group
             if free and search.relaxed.bonded(group, search.present) == group:
                 options |= dict.fromkeys((group, way) for way in _ways(execution, place))
+        if place.moves and not scene.assembly.planar:
+            names = place.moves[-1].parts
+            group = frozenset(self.problem.numbers(names))
+            options |= dict.fromkeys((group, way) for way in _round_the_corner(scene, names))
         for group, way in options:
             for one, other in pairs:
                 effort.charge(self.scene, (one, other), 2)
@@ -97,6 +102,23 @@ class EndOfRange(Motion):
     def _key(self, offsets: Mapping[int, Floats]) -> bytes:
         rows = np.array(list(offsets.values()))
         return bytes(np.rint((rows - rows[0]) / (2 * self.scene.tolerance)).astype(np.int32))
+
+
+def _round_the_corner(scene: Scene, names: Collection[str]) -> list[Vector]:
+    """The lines that run along the most walls.
+
+    In the corner of a channel the part's edges touch the walls of both legs. Edge against edge
+    forbids less than either face does, so the equations are too strict there; the sweep decides.
+    """
+    group = {scene.index[name] for name in names}
+    normals = scene.directions.joint_cone(group, set(range(len(scene.ids))) - group).normals
+    normals = normals[:MOST_WALLS]
+    lines = np.cross(normals[:, None], normals[None]).reshape(-1, 3)
+    lengths = np.linalg.norm(lines, axis=1)
+    lines = lines[lengths > 0.1] / lengths[lengths > 0.1, None]
+    walls = (np.abs(lines @ normals.T) < 1e-3).sum(axis=1)
+    guided = lines[walls > 2][np.argsort(-walls[walls > 2], kind="stable")]
+    return scene.directions.both_ways(guided)[: 2 * MOST_LEGS]
 
 
 def _ways(execution: Execution, place: Place) -> list[Vector]:
