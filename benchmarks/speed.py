@@ -38,6 +38,7 @@ class Run:
     seconds: float
     megabytes: float
     stages: dict
+    verifying: float
 
 
 def measure(script, *arguments, cache=""):
@@ -65,7 +66,8 @@ def measure(script, *arguments, cache=""):
     # Starting up counts as reading, and ending as writing.
     times = [began, *(float(when) for _, when in marks[1:]), ended]
     stages = {STAGES[m[0]]: b - a for m, (a, b) in zip(marks, pairwise(times), strict=False)}
-    return Run(ended - began, max(peaks) / 1e6, stages)
+    replays = [line.split()[1] for line in said.splitlines() if line.startswith("verified ")]
+    return Run(ended - began, max(peaks) / 1e6, stages, sum(map(float, replays)))
 
 
 def planned(file, scratch):
@@ -91,18 +93,22 @@ def table(title, *headings):
 
 
 def files(inputs):
-    headings = "floor", "whole", "÷ floor", *STAGES.values(), "repeat", "÷ whole", "MB"
+    headings = "floor", "whole", "÷ floor", *STAGES.values(), "verify, %", "repeat", "÷ whole", "MB"
     table("Whole process, in seconds", "file", "parts", "steps", *headings)
-    ratios = []
+    ratios, shares = [], []
     for file in inputs:
         with tempfile.TemporaryDirectory() as folder:
             floor = measure("floor.py", file).seconds
             first, again = planned(file, Path(folder)), planned(file, Path(folder))
             ratios.append(first.seconds / floor)
-            whole = floor, first.seconds, ratios[-1], *first.stages.values()
+            shares.append(100 * first.verifying / first.seconds)
+            whole = floor, first.seconds, ratios[-1], *first.stages.values(), f"{shares[-1]:.1f}"
             repeat = again.seconds, again.seconds / first.seconds
             row(name(file), *outcome(Path(folder)), *whole, *repeat, round(first.megabytes))
     print(f"\nMedian of whole ÷ floor: {statistics.median(ratios):.2f}.")
+    print(
+        f"The verifier's share: median {statistics.median(shares):.1f}%, most {max(shares):.1f}%."
+    )
 
 
 def kernel(assemblies):

@@ -6,7 +6,8 @@ import time
 import fcl
 import numpy as np
 
-from kumitate.geometry.kernels import bvh, sweep
+from kumitate.geometry.kernels import bvh
+from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.scene import Scene
 
 STEP = 1.0  # mm

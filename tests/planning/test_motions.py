@@ -250,7 +250,7 @@ def test_a_flexible_ring_is_stretched_out_of_its_groove():
     found = plan(assembly(solids, declared={"ring": Annotation(flexible=True)}))
     (waiver,) = found.steps[0].waivers
     assert waiver.kind == "flexible"
-    assert 0.5 <= waiver.depth + found.tolerance < 0.6
+    assert 0.5 <= waiver.depth + found.tolerance < 0.5 + found.tolerance
 
 
 def test_a_small_interference_is_forced_as_a_warning_and_a_wall_is_never_pierced():

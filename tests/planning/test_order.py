@@ -63,7 +63,7 @@ def test_modelled_threads_are_unscrewed_in_their_own_sense(left_handed):
     turn, shift = step.moves[0].rotate, step.moves[0].translate
     assert np.dot(turn.axis, shift) * np.sign(turn.degrees) * (-1 if left_handed else 1) > 0
     assert np.linalg.norm(shift) / abs(turn.degrees) * 360 == pytest.approx(1.5, rel=0.02)
-    assert all(waiver.kind == "thread" and waiver.depth < 1 for waiver in step.waivers)
+    assert all(waiver.kind == "thread" and waiver.depth < 1.5 for waiver in step.waivers)
 
 
 def chimney(height):

@@ -76,6 +76,18 @@ def test_a_bearing_leaves_whole_and_stays_whole(bearing_in_a_block):
     assert [(len(group.parts), group.cause) for group in found.locked] == [(9, "unit")]
 
 
+def test_a_step_that_opens_a_unit_says_so():
+    solids = {"case": box((0, 0, 0), (30, 30, 30)) - rod(3, 5, 31).translate((15, 15, 0))}
+    solids |= {"rotor": rod(3, 5, 40).translate((15, 15, 0)), "bed": box((0, 0, -5), (90, 90, 0))}
+    drawn = assembly(solids)
+    parts = (replace(p, path=("motor", *p.path)) if p.id != "bed" else p for p in drawn.parts)
+    drawn = replace(drawn, parts=tuple(parts))
+    assert [group.cause for group in plan(drawn).locked] == ["unit"]
+    assert [caution.kind for caution in plan(drawn, targets="rotor").steps[-1].cautions] == [
+        "unit-opened"
+    ]
+
+
 def test_a_bearing_is_never_forced_apart(bearing_in_a_block):
     found = plan(replace(bearing_in_a_block, solids_split=True))
     assert not any(waivers(found))

@@ -58,7 +58,7 @@ def allocator(function: Function) -> Function:
 def folder() -> Path:
     """Beside the sources, or else in the user's cache, or else for this run alone."""
     stem = f"kernels-{sys.implementation.cache_tag}-"
-    name = f"{stem}{numba.__version__}-{digest_of(_HERE.glob('*.py'))[:16]}"
+    name = f"{stem}{numba.__version__}-{digest_of(_HERE.rglob('*.py'))[:16]}"
     beside = _HERE / "__pycache__" / name
     installation = hashlib.sha256(bytes(_HERE)).hexdigest()[:12]
     for place in (beside, entries.user_folder() / "kernels" / installation / name):

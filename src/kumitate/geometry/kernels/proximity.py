@@ -6,9 +6,9 @@ import numpy as np
 
 from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER, INNER_BOX, NORMAL, STACK, TRUE
 from kumitate.geometry.kernels.jit import kernel, plain, routine
+from kumitate.geometry.kernels.passing.sweep import corners_of, is_dropped
 from kumitate.geometry.kernels.polygon import clip, clip_to_prism, polygon_table
 from kumitate.geometry.kernels.queries import nearest_on_segment, nearest_on_triangle
-from kumitate.geometry.kernels.sweep import corners_of, is_dropped
 from kumitate.geometry.kernels.vec import (
     along,
     at,

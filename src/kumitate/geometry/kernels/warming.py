@@ -10,18 +10,8 @@ from numba.core import event
 
 from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
-from kumitate.geometry.kernels import (
-    bvh,
-    carve,
-    depth,
-    jit,
-    least_squares,
-    marching,
-    proximity,
-    shadows,
-    sweep,
-    tracing,
-)
+from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity
+from kumitate.geometry.kernels.passing import carve, marching, shadows, sweep, tracing
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.plan import Move, Turn
 from kumitate.model.shape import Mesh

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from kumitate.geometry.kernels.depth import depths
-from kumitate.geometry.kernels.shadows import lines_between
-from kumitate.geometry.kernels.tracing import rays
+from kumitate.geometry.kernels.passing.shadows import lines_between
+from kumitate.geometry.kernels.passing.tracing import rays
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, Vector, frame_about
 

@@ -9,10 +9,10 @@ from itertools import product
 
 import numpy as np
 
-from kumitate.geometry.kernels import sweep, tracing
-from kumitate.geometry.kernels.carve import carved
-from kumitate.geometry.kernels.marching import march
-from kumitate.geometry.kernels.shadows import lines_between
+from kumitate.geometry.kernels.passing import sweep, tracing
+from kumitate.geometry.kernels.passing.carve import carved
+from kumitate.geometry.kernels.passing.marching import march
+from kumitate.geometry.kernels.passing.shadows import lines_between
 from kumitate.geometry.memory import shared
 from kumitate.geometry.moving.turning import clear_share
 from kumitate.geometry.solid import Body, Solid
@@ -113,12 +113,12 @@ class Pair:
             end = end and clear_share(a, b, move, end, go_on)
         return end
 
-    def shallow_share(self, move: Move, end: float = 1.0, waived: float = 0.0) -> float:
+    def shallow_share(self, move: Move, end: float = 1.0) -> float:
         """For how much of a turn the overlap, if there is one, gets no deeper."""
         if (drawn := self.drawn) is None:
             return end
         points = drawn.probes[self.side], drawn.probes[1 - self.side]
-        limit, pose = self._graze + waived, drawn.poses[self.side]
+        limit, pose = self._graze, drawn.poses[self.side]
         bodies = self.mover, self.still
         return march(
             *bodies, pose, points, move, limit=limit, sunk=drawn.depth, stops=STOPS, end=end

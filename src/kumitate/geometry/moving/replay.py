@@ -8,9 +8,10 @@ from itertools import product
 
 import numpy as np
 
-from kumitate.geometry.kernels import depth, tracing
-from kumitate.geometry.kernels.marching import march
-from kumitate.geometry.kernels.shadows import lines_between
+from kumitate.geometry.kernels import depth
+from kumitate.geometry.kernels.passing import tracing
+from kumitate.geometry.kernels.passing.marching import march
+from kumitate.geometry.kernels.passing.shadows import lines_between
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, heading, unit
 from kumitate.model.plan import Move, Overlap

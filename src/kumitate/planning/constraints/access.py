@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.geometry.kernels import depth, sweep
+from kumitate.geometry.kernels import depth
+from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, frame_about
 from kumitate.model.hardware import Tool

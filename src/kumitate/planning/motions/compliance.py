@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from kumitate.geometry.kernels import sweep
+from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.moving.dodging import can_dodge
 from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid

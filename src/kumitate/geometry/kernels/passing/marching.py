@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from kumitate.geometry.kernels.jit import kernel, plain, routine
+from kumitate.geometry.kernels.passing.tracing import SKIN_SHARE, Tables, tables
 from kumitate.geometry.kernels.queries import box_gap, closest, inside, scratch
-from kumitate.geometry.kernels.tracing import SKIN_SHARE, Tables, tables
 from kumitate.geometry.kernels.vec import along, at, cross, dot, norm, placed, scale, sub
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, Ints, Vector, unit

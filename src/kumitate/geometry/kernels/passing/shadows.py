@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from kumitate.geometry.kernels import sweep
 from kumitate.geometry.kernels.jit import kernel
+from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.kernels.vec import along, at, cross, dot, norm, put, sub
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, Vector, frame_about

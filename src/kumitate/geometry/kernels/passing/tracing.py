@@ -22,8 +22,7 @@ from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Floats, Ints, Vector
 
 ANY, EARLIEST, DEEPEST = 0, 1, 2
-# What a trace carries along. LINE is the line on which it got deepest.
-LIMIT, FOUND, LINE, DISTANCE, SUNK, FINE, SKIN, GIVE_UP = range(8)
+LIMIT, FOUND, DISTANCE, SUNK, FINE, SKIN, GIVE_UP = range(7)  # what a trace carries along
 SKIN_SHARE = 2 / 3  # of the tolerance: a face belongs to the material this far behind it
 
 Tables = tuple[Floats, Floats, bool]  # a solid's triangles and nodes, and whether it is open
@@ -181,8 +180,6 @@ def _trace(
         for crossed in (of_a, of_b, drawn_a, drawn_b):
             turn_about(crossed[0], crossed[1])
         _pass(a, p, scale(way, -1.0), of_b, of_a, drawn_b, drawn_a, mode, state, stack, hits)
-        if state[LIMIT] > limit:
-            state[LINE] = line
         at_once = np.inf if mode == ANY else limit + 3 * state[FINE]
         if state[LIMIT] > state[GIVE_UP] or state[FOUND] < at_once:
             return
@@ -232,14 +229,14 @@ def trace(
     distance: float = np.inf,
     give_up: float = np.inf,
 ) -> Floats:
-    """Follow the lines through these world points; the result has LIMIT, FOUND and LINE.
+    """Follow the lines through these world points; the result has LIMIT and FOUND.
 
     `drawn` is the mover's pose in the other's frame as drawn, if any overlap is to be excused.
     """
     poses = [mover.seen_from(still), *(() if drawn is None else (drawn, np.linalg.inv(drawn)))]
     tolerance = mover.solid.tolerance
     fine = tolerance / (4 if mode == DEEPEST else 2)
-    state = np.array([limit, np.inf, -1, distance, sunk, fine, SKIN_SHARE * tolerance, give_up])
+    state = np.array([limit, np.inf, distance, sunk, fine, SKIN_SHARE * tolerance, give_up])
     x, y, z = (np.array(way) @ mover.pose[:3, :3]).tolist()
     a, b = tables(mover.solid), tables(still.solid)
     _trace(a, b, np.array(poses), mover.local(lines), (x, y, z), mode, state)

@@ -10,10 +10,10 @@ import numpy as np
 
 from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER, INNER_BOX, NORMAL, STACK, TRUE
 from kumitate.geometry.kernels.jit import kernel, plain, routine
+from kumitate.geometry.kernels.passing.sweep import corners_of
 from kumitate.geometry.kernels.polygon import SPARE, clip, polygon_table
 from kumitate.geometry.kernels.proximity import Triangle, beyond
 from kumitate.geometry.kernels.queries import scratch, within
-from kumitate.geometry.kernels.sweep import corners_of
 from kumitate.geometry.kernels.vec import (
     along,
     at,
@@ -125,6 +125,36 @@ def _push(waiting: Floats, top: int, polygon: Floats, count: int, cutter: int) -
 
 
 @routine
+def _next_cut(
+    piece: Floats, count: int, triangles: Floats, column: int, rows: Ints, first: int, tiny: float
+) -> tuple[Vector, Vector, int]:
+    """The plane of the next of these triangles to cut the piece, and where to go on from.
+
+    Its normal is zero if none does.
+    """
+    for cutter in range(first, len(rows)):
+        b = _corners(triangles, int(rows[cutter]), column)
+        normal = cross(sub(b[1], b[0]), sub(b[2], b[0]))
+        normal = scale(normal, 1 / max(norm(normal), 1e-300))
+        if _cuts(piece, count, b, normal, tiny):
+            return b[0], normal, cutter + 1
+    return (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), len(rows)
+
+
+@routine
+def _fan(piece: Floats, count: int, pose: Floats, source: int, out: Floats, found: int) -> int:
+    """Add a polygon as triangles, in the frame that the pose starts from. Returns the new count."""
+    shift = pose[0, 3], pose[1, 3], pose[2, 3]
+    for k in range(2, count):
+        if found < len(out):
+            for slot, corner in enumerate((plain(0), k - 1, k)):
+                put(out, found, 3 * slot, unturned(pose, sub(at(piece, corner, 0), shift)))
+            out[found, SOURCE] = source
+        found += 1
+    return found
+
+
+@routine
 def _rows_under(nodes: Floats, node: int) -> tuple[int, int]:
     first = last = node
     while not nodes[first, COUNT]:
@@ -155,10 +185,10 @@ def _divide(
     box = INNER_BOX if column_a == INNER else BOX
     stack, hits = scratch()
     walk, near = np.zeros(STACK, dtype=np.int32), np.empty(len(triangles_b), dtype=np.int32)
-    polygon, aside = polygon_table(), polygon_table()
+    polygon, piece = polygon_table(), polygon_table()
     waiting = np.empty((3 * len(triangles_b) + 4, SPARE + 1, 3))  # a cut adds three at most
     # A piece is judged by a point just within the material that is to be left.
-    nudge, shift = (tiny if keep_inside else -tiny), (pose[0, 3], pose[1, 3], pose[2, 3])
+    nudge = tiny if keep_inside else -tiny
     top, found, flat = 1, 0, (0.0, 0.0, 0.0)
     while top:
         top -= 1
@@ -191,21 +221,16 @@ def _divide(
             left, before, lost = _push(waiting, plain(0), polygon, plain(3), plain(0)), found, False
             while left:
                 left -= 1
-                piece = waiting[left]
-                count, cutter = int(piece[SPARE, 0]), int(piece[SPARE, 1])
-                point, normal = flat, flat
-                while normal == flat and cutter < cutters:
-                    b = _corners(triangles_b, int(near[cutter]), column_b)
-                    facing = cross(sub(b[1], b[0]), sub(b[2], b[0]))
-                    facing, cutter = scale(facing, 1 / max(norm(facing), 1e-300)), cutter + 1
-                    if _cuts(piece, count, b, facing, tiny):
-                        point, normal = b[0], facing
+                count, cutter = int(waiting[left, SPARE, 0]), int(waiting[left, SPARE, 1])
+                for k in range(count):  # its own place may be taken by a half
+                    put(piece, k, 0, at(waiting[left], k, 0))
+                point, normal, cutter = _next_cut(
+                    piece, count, triangles_b, column_b, near[:cutters], cutter, tiny
+                )
                 if normal != flat:
-                    for k in range(count):  # its own place is about to be taken by a half
-                        put(aside, k, 0, at(piece, k, 0))
                     for sense in (1.0, -1.0):
                         for k in range(count):
-                            put(polygon, k, 0, at(aside, k, 0))
+                            put(polygon, k, 0, at(piece, k, 0))
                         kept = clip(polygon, count, point, scale(normal, sense))
                         left = _push(waiting, left, polygon, kept, cutter)
                     continue
@@ -215,17 +240,7 @@ def _divide(
                 if within(triangles_b, nodes_b, middle, stack, hits, column_b) != keep_inside:
                     lost = True
                     continue
-                for k in range(2, count):
-                    if found < len(out):
-                        for slot, corner in enumerate((plain(0), k - 1, k)):
-                            put(
-                                out,
-                                found,
-                                3 * slot,
-                                unturned(pose, sub(at(piece, corner, 0), shift)),
-                            )
-                        out[found, SOURCE] = row
-                    found += 1
+                found = _fan(piece, count, pose, row, out, found)
             whole[row] = not lost
             found = found if lost else before
     return found

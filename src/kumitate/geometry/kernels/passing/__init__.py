@@ -1,0 +1,1 @@
+"""Kernels for one body that moves past another."""
