@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.blocks import assembly, box, random_pose, rod, voxels
-from support.hardware import ring, torus
+from support.hardware import hexagon, ring, threaded, torus
 from support.products import casket
 from support.replay import order, replay
 
@@ -132,3 +132,23 @@ def test_a_stored_plan_is_planned_again_under_its_own_rules(tmp_path):
     assert (stored.rules, stored.parts[0].fixed) == (rules, True)
     again = plan(stored)
     assert (order(again), again.cost, again.locked) == (order(first), first.cost, first.locked)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shaft_drawn_off_centre_in_its_bore_slides_out_unforced(seed):
+    """Lines along its side graze it, and must not be taken for material outside the overlap."""
+    solids = {"nut": ring(15, 30, 80, 120), "shaft": rod(7.5, 0, 220).translate((0.7, 0, 0))}
+    (step,) = plan(assembly(solids, random_pose(np.random.default_rng(seed)))).steps
+    assert not step.waivers
+
+
+def test_a_screw_is_turned_out_through_a_skin_that_is_drawn_across_its_hole():
+    screw = threaded(10, 1.5, -19.5, 13) + hexagon(16, 0, 6)
+    cover = box((-20, -20, -8), (20, 20, 0)) - rod(5.5, -9, -0.4)
+    body = box((-20, -20, -30), (20, 20, -8)) - threaded(10.1, 1.5, -19.5, 13) - rod(4, -25, 0)
+    found = plan(assembly({"body": body, "cover": cover, "screw": screw}))
+    replay(found)
+    assert order(found) == ["screw", "cover"]
+    turned, *_ = found.steps[0].moves
+    assert 19.1 <= turned.translate[2] <= 21
+    assert {waiver.kind for waiver in found.steps[0].waivers} == {"thread"}

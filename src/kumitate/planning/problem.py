@@ -102,6 +102,11 @@ class Problem:
         result: list[dict[int, Thread]] = [{} for _ in self.parts]
         for fastener, engaged, thread, _ in self._threaded:
             result[fastener][engaged] = result[engaged][fastener] = thread
+        for *_, thread, _ in self._threaded:
+            male = self.scene.index[thread.male]
+            for other in sorted(self.scene.neighbours[male] - result[male].keys()):
+                if self.hardware[male].driven and (bite := self._bite(male, other, thread)):
+                    result[male][other] = result[other][male] = bite
         return result
 
     @cached_property
@@ -190,6 +195,23 @@ class Problem:
             for c in self.product.connections
             if c.thread
         ]
+
+    def _bite(self, screw: int, other: int, thread: Thread) -> Thread | None:
+        """A screw's crests may be drawn into what it only passes, such as a skin across its hole.
+
+        It cannot be pulled out of that, but has to be turned until it is through.
+        """
+        drawn, way = self.scene.pair(screw, other).drawn, self.hardware[screw].axis
+        if drawn is None or way is None:
+            return None
+        arms = drawn.points - thread.point
+        heights = arms @ thread.axis
+        radii = np.linalg.norm(arms - np.outer(heights, thread.axis), axis=1)
+        on_shank = radii.max() < thread.diameter / 2 + self.scene.tolerance
+        if not (on_shank and self.scene.blocks(screw, other, self.scene.directions.intern(way))):
+            return None
+        span = float(heights.min()), float(heights.max())
+        return replace(thread, female=self.scene.ids[other], span=span)
 
     def _memberships(self, groups: Iterable[Iterable[str]]) -> dict[int, Group]:
         result: dict[int, Group] = {}

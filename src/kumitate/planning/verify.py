@@ -13,6 +13,7 @@ import numpy as np
 
 from kumitate.geometry.cores import in_parallel
 from kumitate.geometry.kernels.bvh import BoxIndex
+from kumitate.geometry.kernels.depth import overlap
 from kumitate.geometry.moving.dodging import can_dodge
 from kumitate.geometry.moving.replay import Drawn, goes_deeper, swept_box
 from kumitate.geometry.solid import Body
@@ -55,7 +56,7 @@ class Verifier:
         passings = list(self._passings(plan, self._numbers(parts or plan.assembly.by_id), faults))
         keys = [self._key(passing) for passing in passings]
         fresh = {k: p for k, p in zip(keys, passings, strict=True) if k not in self._verdicts}
-        stated = {frozenset(overlap.parts): overlap for overlap in plan.overlaps if fresh}
+        stated = {frozenset(own.parts): own for own in plan.overlaps if fresh}
 
         def verdict(passing: _Passing) -> str | None:
             names = frozenset(self.ids[part] for part in passing.pair)
@@ -134,10 +135,14 @@ class Verifier:
             return "is for bending, but neither is flexible"
         if waiver.kind != "thread":
             return None
-        threaded = ({c.fastener, c.engaged} for c in plan.connections if c.thread)
-        if set(waiver.parts) not in threaded or not step.moves[0].rotate:
+        pair, threads = set(waiver.parts), [c.thread for c in plan.connections if c.thread]
+        bodies = [self.bodies[self.index[part]] for part in waiver.parts]
+        engaged = any({thread.male, thread.female} == pair for thread in threads) or (
+            any(thread.male in pair for thread in threads) and overlap(*bodies)[0] > 0
+        )
+        if not (engaged and step.moves[0].rotate):
             return "is for a thread, but none between them is turned"
-        width = min(self.bodies[self.index[part]].solid.width for part in waiver.parts)
+        width = min(body.solid.width for body in bodies)
         return "is too deep for a thread" if waiver.depth > THREAD_SHARE * width else None
 
     def _meeting(

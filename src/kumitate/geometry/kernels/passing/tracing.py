@@ -27,6 +27,7 @@ SKIN_SHARE = 2 / 3  # of the tolerance: a face belongs to the material this far 
 
 Tables = tuple[Floats, Floats, bool]  # a solid's triangles and nodes, and whether it is open
 Crossed = tuple[Floats, int]  # where a line crosses a surface: the rows, and how many
+Placed = tuple[Tables, Vector, Vector]  # a solid, and a line in its frame
 
 
 @routine
@@ -69,6 +70,25 @@ def _dig(
 
 
 @routine
+def _beside(line: Placed, start: float, end: float, reach: float, stack: Ints) -> float:
+    """How far the line stays within reach of the surface, from the start. Convex as in `_dig`."""
+    (triangles, nodes, _), p, way = line
+    t = start
+    while t < end:
+        gap, nearest = closest(triangles, nodes, along(p, way, t), stack)
+        if gap > reach:
+            break
+        stride = end - t
+        while stride > reach:
+            q = along(p, way, t + stride)
+            if norm(sub(q, nearest_on(triangles, nearest, q))) <= reach:
+                break
+            stride /= 2
+        t = end if stride == end - t else t + stride
+    return t
+
+
+@routine
 def _pierced(
     solid: Tables, p: Vector, way: Vector, limit: float, stack: Ints, hits: Floats
 ) -> bool:
@@ -102,6 +122,7 @@ def _pass(
     walls: Crossed,
     drawn_probes: Crossed,
     drawn_walls: Crossed,
+    drawn: Placed,
     mode: int,
     state: Floats,
     stack: Ints,
@@ -110,6 +131,7 @@ def _pass(
     """Run one surface's points on a line through the other solid, in that solid's frame.
 
     `drawn_walls` is where that solid is drawn on the probes' line, and `drawn_probes` the reverse.
+    `drawn` has the probes' own solid, and the line as it runs through that as drawn.
     """
     ones, others, skin, raising = probes[0], walls[0], state[SKIN], mode == DEEPEST
     farthest = np.inf  # the path beyond the start of a later probe is that probe's, and sooner
@@ -124,7 +146,10 @@ def _pass(
             thin = solid[2] or (others[wall, 1] < 0 and far - near < 2 * limit)
             through = origin + skin / 2 < near < min(last, origin + state[DISTANCE] - limit)
             if thin and through and not (excused or _stretch(drawn_probes, near)[0]):
-                while _pierced(solid, along(q, way, near), way, limit, stack, hits):
+                # A wall that is drawn pierced already ends where its overlap begins.
+                while _pierced(solid, along(q, way, near), way, limit, stack, hits) and not (
+                    state[SUNK] and _beside(drawn, near, near + skin, limit, stack) > near
+                ):
                     if not raising:
                         state[FOUND] = min(state[FOUND], near - origin + limit)
                         break
@@ -136,6 +161,16 @@ def _pass(
             t, end = max(near + limit, origin), min(far - limit, last)
             while t <= end:
                 shared, until = _stretch(drawn_probes, t)
+                if state[SUNK] and not (excused or shared):
+                    # A line along a face misses it by a hair, and is in the overlap all the same.
+                    stop, most = min(until, end), state[LIMIT]
+                    t = _dig(solid, q, way, t, stop, most, state[FINE], False, stack, hits)[0]
+                    if t == np.inf:
+                        t = until
+                        continue
+                    leaves = _beside(drawn, t, stop + skin, skin, stack)
+                    if leaves > t:
+                        shared, until = True, min(leaves, until)
                 sunk = state[SUNK] if excused or shared else 0.0
                 stop, most = min(until, end), state[LIMIT] + sunk
                 deep, deepest = _dig(
@@ -172,14 +207,16 @@ def _trace(
             continue
         of_a = a_rows, _crossed(a, p, way, stack, a_rows)
         drawn_a, drawn_b = (a_was, plain(0)), (b_was, plain(0))
+        in_a = a, placed(back, q), turned(back, onward)
+        in_b = b, placed(forth, p), turned(forth, scale(way, -1.0))
         if len(poses) > 1 and of_a[1]:
-            drawn_a = a_was, _crossed(a, placed(back, q), turned(back, onward), stack, a_was)
-            drawn_b = b_was, _crossed(b, placed(forth, p), turned(forth, way), stack, b_was)
+            drawn_a = a_was, _crossed(a, in_a[1], in_a[2], stack, a_was)
+            drawn_b = b_was, _crossed(b, in_b[1], turned(forth, way), stack, b_was)
         # First a's surface runs on through b; then b's surface runs back through a.
-        _pass(b, q, onward, of_a, of_b, drawn_a, drawn_b, mode, state, stack, hits)
+        _pass(b, q, onward, of_a, of_b, drawn_a, drawn_b, in_a, mode, state, stack, hits)
         for crossed in (of_a, of_b, drawn_a, drawn_b):
             turn_about(crossed[0], crossed[1])
-        _pass(a, p, scale(way, -1.0), of_b, of_a, drawn_b, drawn_a, mode, state, stack, hits)
+        _pass(a, p, scale(way, -1.0), of_b, of_a, drawn_b, drawn_a, in_b, mode, state, stack, hits)
         at_once = np.inf if mode == ANY else limit + 3 * state[FINE]
         if state[LIMIT] > state[GIVE_UP] or state[FOUND] < at_once:
             return
