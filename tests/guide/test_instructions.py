@@ -168,7 +168,7 @@ def test_cautions_name_parts_as_the_sentences_do():
         hold=("p1",),
     )
     assert instructions(plan)[0].cautions == (
-        "Clip 1 catches on the base by 0.5 mm and must be forced. Check the design.",
+        "Clip 1 catches on the base by up to 0.5 mm and must be forced. Check the design.",
         "Mind the gap.",
         "Hold the lens, which may drop.",
     )

@@ -201,10 +201,10 @@ class Problem:
 
         It cannot be pulled out of that, but has to be turned until it is through.
         """
-        drawn, way = self.scene.pair(screw, other).drawn, self.hardware[screw].axis
-        if drawn is None or way is None:
+        way = self.hardware[screw].axis
+        if way is None or not self.scene.overlapping(screw, other):
             return None
-        arms = drawn.points - thread.point
+        arms = self.scene.pair(screw, other).sunken - thread.point
         heights = arms @ thread.axis
         radii = np.linalg.norm(arms - np.outer(heights, thread.axis), axis=1)
         on_shank = radii.max() < thread.diameter / 2 + self.scene.tolerance

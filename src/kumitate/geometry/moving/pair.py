@@ -74,6 +74,13 @@ class Pair:
     def reversed(self) -> Pair:
         return Pair(self.still, self.mover, self.drawn, 1 - self.side)
 
+    @property
+    def sunken(self) -> Floats:
+        """The mover's points that are drawn in the overlap, in the world."""
+        if self.drawn is None:
+            return np.zeros((0, 3))
+        return self.mover.world(self.drawn.probes[self.side][: len(self.drawn.points)])
+
     def hits(self, way: Vector, distance: float = np.inf) -> bool:
         """Whether the mover meets the other within this distance along the unit vector."""
         if self.drawn is None:
@@ -168,8 +175,7 @@ class Pair:
         spread = np.stack([body.world(body.solid.samples[:count]) for body in bodies], axis=1)
         if self.drawn is None:
             return spread.reshape(-1, 3)
-        own = self.mover.world(self.drawn.probes[self.side][:-SAMPLES])
-        other = self.still.world(self.drawn.probes[1 - self.side][:-SAMPLES])
+        own, other = self.sunken, self.reversed().sunken
         moved = np.abs(own[0] - other[0]).max() > 1e-3 * self.mover.solid.tolerance
         return np.vstack([own, *[other] * bool(moved), spread.reshape(-1, 3)])
 
