@@ -207,7 +207,7 @@ class Problem:
         arms = self.scene.pair(screw, other).sunken - thread.point
         heights = arms @ thread.axis
         radii = np.linalg.norm(arms - np.outer(heights, thread.axis), axis=1)
-        on_shank = radii.max() < thread.diameter / 2 + self.scene.tolerance
+        on_shank = np.median(radii) < thread.diameter / 2 + self.scene.tolerance
         if not (on_shank and self.scene.blocks(screw, other, self.scene.directions.intern(way))):
             return None
         span = float(heights.min()), float(heights.max())
