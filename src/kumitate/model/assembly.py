@@ -11,7 +11,7 @@ import numpy as np
 
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.errors import InputError
-from kumitate.model.hardware import Role, Tool
+from kumitate.model.hardware import ConnectionKind, FlawKind, Role, Tool
 from kumitate.model.mates import Feature, Mate
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
@@ -30,7 +30,9 @@ class Annotation:
     """What the user declared about a part. None leaves it to the geometry.
 
     `mass` is in kilograms. `engages` names the parts that its thread engages (empty: none),
-    and `clamps` those that it holds down.
+    and `clamps` those that it holds down. `host` names what it is set into (empty: nothing), and
+    `connections` how it is joined to other parts. `undrawn` gives the screw, or "none", for the
+    holes that it shares with a part, or with any ("*"). `accept` lists flaws not to be reported.
     """
 
     role: Role | None = None
@@ -43,6 +45,13 @@ class Annotation:
     engages: tuple[str, ...] | None = None
     clamps: tuple[str, ...] | None = None
     note: str = ""
+    length: float | None = None
+    head: str | None = None
+    style: str | None = None
+    host: tuple[str, ...] | None = None
+    connections: tuple[tuple[str, ConnectionKind], ...] | None = None
+    undrawn: tuple[tuple[str, str], ...] | None = None
+    accept: tuple[FlawKind, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,21 @@ from kumitate.model.stored import ALWAYS, MICRONS, TENTH_MICRONS
 
 Role: TypeAlias = Literal[
     "part", "screw", "bolt", "stud", "nut", "cap", "washer", "pin", "insert", "retaining-ring",
-    "o-ring", "belt", "spring", "bearing", "motor",
+    "o-ring", "belt", "spring", "bearing", "motor", "standoff", "key", "magnet",
 ]  # fmt: skip
 ToolKind: TypeAlias = Literal[
     "hex-key", "torx", "phillips", "flat", "screwdriver", "spanner", "pliers", "punch", "other"
 ]
-ConnectionKind: TypeAlias = Literal["screwed", "bolted", "heat-set", "pinned", "retained"]
+ConnectionKind: TypeAlias = Literal[
+    "screwed", "bolted", "heat-set", "pinned", "retained", "captive", "pressed", "snapped",
+    "clamped", "keyed", "magnetic", "glued", "bearing", "sliding", "driven", "touching",
+]  # fmt: skip
+FlawKind: TypeAlias = Literal[
+    "screw-short", "screw-bottoms", "little-engagement", "thread-mismatch", "hole-off-line"
+]
+# The kinds by which a part sits in its one host, and those that leave the parts free to move.
+SEATED: frozenset[ConnectionKind] = frozenset({"heat-set", "captive", "pressed"})
+FREE: frozenset[ConnectionKind] = frozenset({"bearing", "sliding", "driven", "touching"})
 SHANKED = frozenset({"screw", "bolt", "stud", "pin", "insert"})
 
 
@@ -24,7 +33,8 @@ SHANKED = frozenset({"screw", "bolt", "stud", "pin", "insert"})
 class Evidence:
     """Why a finding is believed. Sources are listed strongest first; `reason` is an English clause.
 
-    `confidence` is a rank that follows from the source, not a measured probability.
+    `confidence` is a rank, not a measured probability. It follows from the source, but is "low"
+    wherever the geometry allows another reading.
     """
 
     source: Literal["declared", "name-and-geometry", "geometry", "name", "default"]
@@ -46,7 +56,10 @@ class Hardware:
     """What a part was recognised or declared to be. Coordinates are the world's.
 
     `axis` points out of the head, and `point` is the centre of the head's top face (for a
-    part with no head, of an end face). `size` is a designation such as "M4".
+    part with no head, of an end face). `size` is a designation such as "M4", "#10-32", "608"
+    or "6x3". `head` is such as "socket" or "countersunk", `style` such as "set", "self-tapping"
+    or "t-nut", and `standard` such as "ISO 4762", if it has that standard's figures. A `captive`
+    nut is kept from turning by its host.
     """
 
     role: Role
@@ -58,11 +71,15 @@ class Hardware:
     tool: Tool | None = None
     flexible: bool = False
     evidence: Evidence | None = None
+    head: str = ""
+    style: str = ""
+    standard: str = ""
+    captive: bool = False
 
     @property
     def driven(self) -> bool:
         """Whether it is the half of a threaded pair that gets turned."""
-        return self.role in ("screw", "bolt", "nut", "cap")
+        return self.role in ("screw", "bolt", "nut", "cap") and not self.captive
 
     def moved(self, shift: Pose) -> Hardware:
         point = self.point and vector(shift.place(self.point))
@@ -98,8 +115,10 @@ class Thread:
 class Connection:
     """Yamada's relation: the fastener (P-part), what it engages (N-part) and what it clamps.
 
-    `thread` is None for a pin, an insert or a retaining ring. A screw is "bolted" if it engages
-    a nut. `kind` and `evidence` are None where a file or a program did not give them.
+    Where no hardware makes it, the `fastener` is the smaller part. An insert, a captive nut, a
+    magnet or a pressed bearing has one connection whose `engaged` is its host. A screw is
+    "bolted" if it engages a nut; if that nut is not drawn, `engaged` is the part behind which it
+    goes. `kind` and `evidence` are None where a file or a program did not give them.
     """
 
     fastener: str
@@ -120,18 +139,32 @@ class Connection:
     @property
     def rigid(self) -> tuple[str, ...]:
         """The parts that it makes one body. What a pin or a ring holds may still turn."""
-        return self.engaged, self.fastener, *(self.clamped if self.thread else ())
+        if self.kind in FREE:
+            return ()
+        return (
+            self.engaged,
+            self.fastener,
+            *self.clamped * bool(self.thread or self.kind == "keyed"),
+        )
+
+    @property
+    def tight(self) -> bool:
+        """Whether its two ends are meant to overlap as drawn, or on the way in."""
+        return bool(self.thread) or self.kind in SEATED or self.kind == "snapped"
 
 
 @dataclass(frozen=True)
 class Undrawn:
-    """Hardware that empty holes call for: a screw, then its nut if it needs one.
+    """Hardware that empty holes call for: a screw, then its nut or insert if it needs one.
 
-    `joins` has the parts that it runs through, from its head to its tip.
+    `joins` has the parts that it runs through, from its head to its tip. For a nut that a drawn
+    screw lacks, that screw comes first. `host` is the part that holds the nut or insert, if any.
     """
 
     hardware: tuple[Hardware, ...]
     joins: tuple[str, ...]
+    kind: ConnectionKind = field(default="screwed", metadata=ALWAYS)
+    host: str = ""
 
     def moved(self, shift: Pose) -> Undrawn:
         return replace(self, hardware=tuple(item.moved(shift) for item in self.hardware))

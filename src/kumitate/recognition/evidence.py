@@ -19,6 +19,11 @@ def weigh(*, declared: str = "", geometry: str = "", name: str = "") -> Evidence
     return Evidence("default", "low", "nothing points elsewhere")
 
 
+def doubt(reason: str) -> Evidence:
+    """For the likeliest reading of geometry that allows others."""
+    return Evidence("geometry", "low", reason)
+
+
 def name_reason(name: str, role: Role) -> str:
     """Empty unless the name speaks for the role. Names do not tell a bolt from a screw."""
     agrees = role_hint(name) == ("screw" if role == "bolt" else role)

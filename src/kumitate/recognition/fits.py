@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -11,11 +12,13 @@ import numpy as np
 from kumitate.geometry.surfaces import Surface, surfaces_of
 from kumitate.model.arrays import Floats
 from kumitate.model.shape import Shape, once_per_shape
-from kumitate.recognition.hardware.revolved import Line
+from kumitate.recognition.hardware.revolved import PARALLEL, Line
 
 if TYPE_CHECKING:
     from kumitate.geometry.scene import Scene
     from kumitate.recognition.hardware.helices import Helix
+
+_FILLET = 100  # degrees: a cylinder that takes up no more rounds an edge
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,18 @@ class Cylinders:
         self.number, self.pose, self.bounds = number, part.pose, scene.bounds[number]
         self.surfaces, self.table = _table(part.shape) if part.shape else ([], np.zeros((0, 9)))
 
+    @cached_property
+    def radii(self) -> dict[bool, tuple[float, ...]]:
+        """The distinct ones of its holes (True) and of its shafts."""
+        rows = {
+            (bool(hollow), round(radius, 4)) for radius, _, hollow in self.table[:, 6:].tolist()
+        }
+        return {side: tuple(sorted(r for h, r in rows if h == side)) for side in (False, True)}
+
     def on(self, line: Line, reach: float, hollow: bool) -> list[Barrel]:
         """Its holes or its shafts whose axes are within `reach` of a line in the world."""
         table, local = self.table, line.within(self.pose)
-        chosen = (np.abs(table[:, 3:6] @ local.axis) > 0.999) & (table[:, 8] == hollow)
+        chosen = (np.abs(table[:, 3:6] @ local.axis) > PARALLEL) & (table[:, 8] == hollow)
         rows = np.flatnonzero(chosen & (local.distances(table[:, :3]) <= reach)).tolist()
         middles = local.heights(table[rows, :3]).tolist()
         return [self._barrel(row, middle) for row, middle in zip(rows, middles, strict=True)]
@@ -95,7 +106,7 @@ class Cylinders:
 @once_per_shape
 def _table(shape: Shape) -> tuple[list[Surface], Floats]:
     """A row for each cylinder: centre, axis, radius, half its length, hollow."""
-    found = [s for s in surfaces_of(shape) if s.kind == "cylinder" and s.coverage > 100]
+    found = [s for s in surfaces_of(shape) if s.kind == "cylinder" and s.coverage > _FILLET]
     rows = [
         (
             *(s.point + s.axis * (s.span[0] + s.span[1]) / 2),

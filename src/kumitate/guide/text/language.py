@@ -13,6 +13,9 @@ from kumitate.model.hardware import Tool
 
 LANGUAGES = ("en", "ja")
 INCH = 25.4
+_SMALL_KEYS = {round(INCH * float(size), 3): size for size in ("0.028", "0.035", "0.050")}
+_EXACT, _ROUNDED = 0.002, 0.06  # mm: a tool's size is exact, and a name's length has one decimal
+_UNIFIED = re.compile(r"#?[\d/-]+-[\d.]+")
 _VOWEL_SOUND = re.compile(r"[aeio]|8|1[18](?!\d)", re.IGNORECASE)
 
 
@@ -57,10 +60,18 @@ class Language:
         name = self(f"tool.{tool.kind}")
         if not tool.size:
             return name
-        inches = Fraction(round(tool.size / INCH * 64), 64)
-        if abs(inches * INCH - tool.size) < 0.002:
-            return self("tool.inch", size=str(inches), name=name)
+        if size := _in_inches(tool.size, _EXACT) or _SMALL_KEYS.get(round(tool.size, 3)):
+            return self("tool.inch", size=size, name=name)
         return self("tool.sized", size=figure(tool.size), name=name)
+
+    def dimensions(self, size: str, length: float | None = None) -> str:
+        """Such as "M4 × 10", "#10-24 × 1/2 in" or "6 × 3"."""
+        if length is None:
+            return size.replace("x", " × ") if size[:1].isdigit() else size
+        if _UNIFIED.fullmatch(size):
+            inches = _in_inches(length, _ROUNDED) or figure(length / INCH)
+            return f"{size} × {self('inches', length=inches)}"
+        return f"{size} × {figure(length)}"
 
     def a_tool(self, tool: Tool) -> str:
         """With its article. The user's own words are left as they are."""
@@ -76,6 +87,14 @@ def language_of(code: str) -> Language:
         raise InputError(f'there is no language "{code}"; choose from: {", ".join(LANGUAGES)}')
     file = Path(__file__).with_name("languages") / f"{code}.toml"
     return Language(code, tomllib.loads(file.read_text(encoding="utf-8")))
+
+
+def _in_inches(length: float, within: float) -> str:
+    """As a mixed number such as "1-1/8", if it is a whole number of sixty-fourths."""
+    inches = Fraction(round(length / INCH * 64), 64)
+    whole, part = divmod(inches, 1)
+    exact = abs(inches * INCH - length) < within
+    return "-".join(str(number) for number in (whole, part) if number) if exact else ""
 
 
 def figure(value: float) -> str:

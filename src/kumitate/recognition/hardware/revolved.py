@@ -13,6 +13,13 @@ from kumitate.model.pose import Pose
 from kumitate.model.shape import Shape
 
 SLICES = 48
+PARALLEL = 0.999  # the cosine of 2.6°, which a careless mate stays within
+_EXACTLY_PARALLEL = 0.9999
+_LEAST_COVERAGE = 120  # degrees; less is a fillet
+_MOST_ROUNDS = 12  # the largest surfaces decide
+_LEAST_ROUND = 0.01  # of the area
+_COAXIAL = 0.02  # of a radius
+_OFF_LINE = 1.3e-4 + 0.7e-4j  # of the radius: clear of the point where a fan's triangles meet
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +52,7 @@ class Line:
 
     def holds(self, other: Line, reach: float) -> bool:
         """Whether the other is the same line, to within `reach` at its point."""
-        return bool(abs(self.axis @ other.axis) > 0.999 and self.distances(other.point) <= reach)
+        return bool(abs(self.axis @ other.axis) > PARALLEL and self.distances(other.point) <= reach)
 
     def span_of(self, other: Line, span: tuple[float, float]) -> tuple[float, float]:
         """A stretch of a coaxial line, in this one's heights."""
@@ -58,12 +65,13 @@ def main_line(shape: Shape) -> Line:
     mesh = shape.mesh
     shares = np.bincount(mesh.triangles.ravel(), np.repeat(mesh.areas, 3), len(mesh.vertices))
     centre = shares @ mesh.vertices / max(shares.sum(), 1e-300)
-    rounds = [s for s in surfaces_of(shape) if s.kind != "plane" and s.coverage > 120][:12]
-    best, most = None, 0.01 * float(mesh.areas.sum())
+    rounds = [s for s in surfaces_of(shape) if s.kind != "plane" and s.coverage > _LEAST_COVERAGE]
+    rounds = rounds[:_MOST_ROUNDS]
+    best, most = None, _LEAST_ROUND * float(mesh.areas.sum())
     for surface in rounds:
         line = Line(surface.point, surface.axis)
-        if line.distances(centre) < 0.5 * surface.radius:
-            reach = 0.02 * surface.radius
+        if line.distances(centre) < surface.radius / 2:
+            reach = _COAXIAL * surface.radius
             area = sum(s.area for s in rounds if line.holds(Line(s.point, s.axis), reach))
             if area > most * (1 + 1e-9):
                 best, most = line, area
@@ -104,8 +112,7 @@ class Revolved:
     @cached_property
     def solid_span(self) -> tuple[float, float] | None:
         """The first and last height at which the line meets material; None for a through hole."""
-        # Slightly off the line, where the triangles of a fan would all meet it.
-        a, b, c = (self.across - self.radius * (1.3e-4 + 0.7e-4j))[self.mesh.triangles.T]
+        a, b, c = (self.across - self.radius * _OFF_LINE)[self.mesh.triangles.T]
         sides = np.array([(b.conj() * c).imag, (c.conj() * a).imag, (a.conj() * b).imag])
         hit = (sides > 0).all(axis=0) | (sides < 0).all(axis=0)
         if not hit.any():
@@ -168,6 +175,6 @@ class Revolved:
         """The triangles that lie on no plane and on no whole cylinder or cone."""
         result = self.mesh.areas > 0
         for surface in surfaces_of(self.shape):
-            if surface.kind == "plane" or abs(surface.axis @ self.line.axis) > 0.9999:
+            if surface.kind == "plane" or abs(surface.axis @ self.line.axis) > _EXACTLY_PARALLEL:
                 result[surface.triangles] = False
         return result
