@@ -15,7 +15,7 @@ from kumitate.formats.assembly_file import annotation_entries, mate_entries, rea
 from kumitate.formats.assembly_file.entries import SPELLINGS
 from kumitate.formats.assembly_file.feature_entries import FEATURE_FIELDS
 from kumitate.formats.results.plan_json import PlanFile
-from kumitate.model.hardware import Role, ToolKind
+from kumitate.model.hardware import ConnectionKind, FlawKind, Role, ToolKind
 from kumitate.model.mates import Sense
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -154,6 +154,7 @@ def _feature():
 
 
 def _part():
+    flaw = {"enum": list(get_args(FlawKind))}
     tool = {
         "kind": said("The kind of tool.", {"enum": list(get_args(ToolKind))}),
         "size": said("Across flats.", SIZE),
@@ -180,6 +181,19 @@ def _part():
         "engages": said("The parts that its thread engages; [] for none.", TEXTS),
         "clamps": said("The parts that it holds down.", TEXTS),
         "note": said("Your own remark on the part.", TEXT),
+        "length": said("A screw's nominal length.", SIZE),
+        "head": said("Its head, such as socket or countersunk.", TEXT),
+        "style": said("Its style, such as self-tapping or t-nut.", TEXT),
+        "host": said("The part that it is set into; [] for none.", TEXTS),
+        "connections": said(
+            "How it is joined to other parts, by part.",
+            named({"enum": list(get_args(ConnectionKind))}),
+        ),
+        "undrawn": said(
+            "The screw for its empty holes, such as M4x12, or none; or that by other part.",
+            either(TEXT, named(TEXT)),
+        ),
+        "accept": said("The flaws not to report of it.", either(flaw, array(flaw))),
     }
     return mapping(reader.PART_FIELDS, values) | {"type": ["object", "null"]}
 

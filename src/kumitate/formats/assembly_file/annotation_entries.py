@@ -1,6 +1,7 @@
 """What the assembly file says about parts and plans: annotations, colours and rules."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any, get_args
@@ -9,14 +10,16 @@ from kumitate.formats.assembly_file.entries import Entry, choice, fields, flag, 
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Annotation, Assembly, Part, Rules
 from kumitate.model.errors import InputError
-from kumitate.model.hardware import Role, Tool, ToolKind
+from kumitate.model.hardware import ConnectionKind, FlawKind, Role, Tool, ToolKind
 
 ANNOTATION_FIELDS = (
     "role", "tool", "size", "pitch", "cost", "mass", "flexible", "engages", "clamps", "note",
+    "length", "head", "style", "host", "connections", "undrawn", "accept",
 )  # fmt: skip
 RULE_FIELDS = ("before", "together", "costs", "up", "friction")
 TOOL_FIELDS = ("kind", "size", "text")
 _ROLES, _TOOLS = get_args(Role), get_args(ToolKind)
+_KINDS, _FLAWS = get_args(ConnectionKind), get_args(FlawKind)
 _COLOURS = {
     "black": "222222", "white": "f2f2f2", "grey": "8c8c8c", "gray": "8c8c8c", "red": "c8372d",
     "orange": "e8842c", "yellow": "e8c32c", "green": "3f9b57", "blue": "3572c6", "brown": "7d5a3c",
@@ -59,6 +62,15 @@ def annotated(
         "engages": ids,
         "clamps": ids,
         "note": text,
+        "length": lambda entry: entry.size(scale),
+        "head": text,
+        "style": text,
+        "host": ids,
+        "connections": lambda entry: _by_part(entry, assembly, lambda e: choice(e, _KINDS)),
+        "undrawn": lambda entry: (
+            _by_part(entry, assembly, _screw) if entry.is_mapping else (("*", _screw(entry)),)
+        ),
+        "accept": lambda entry: tuple(choice(item, _FLAWS) for item in one_or_many(entry)),
     }
     return replace(base, **{name: readers[name](e) for name, e in given.items() if name in readers})
 
@@ -109,6 +121,31 @@ def _handles(part: Part, assembly: Assembly) -> list[str]:
 
 def _ids(entries: list[Entry], assembly: Assembly) -> tuple[str, ...]:
     return tuple(dict.fromkeys(part.id for entry in entries for part in select(entry, assembly)))
+
+
+def _by_part(
+    entry: Entry, assembly: Assembly, read: Callable[[Entry], str]
+) -> tuple[tuple[str, str], ...]:
+    """A mapping whose keys select parts, by id. The key "*" stays as it is."""
+    if not entry.is_mapping:
+        raise entry.error(f"needs a mapping from other parts, not {entry.shown}")
+    found = {}
+    for key in entry.data:
+        named = key == "*" and read is _screw
+        others = (key,) if named else _ids([replace(entry[key], data=key)], assembly)
+        found |= dict.fromkeys(others, read(entry[key]))
+    return tuple(found.items())
+
+
+def _screw(entry: Entry) -> str:
+    from kumitate.recognition.vocabulary import size_hint
+
+    word = text(entry).strip()
+    if word.casefold() in ("none", "no", "false"):
+        return "none"
+    if size_hint(word) is None:
+        raise entry.error(f'cannot be "{word}"; use none, or a screw such as M4 or M4x12')
+    return word
 
 
 def _not_negative(entry: Entry) -> float:

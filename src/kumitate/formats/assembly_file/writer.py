@@ -51,7 +51,7 @@ def assembly_files(assembly: Assembly, path: Path) -> dict[Path, bytes | str]:
 
 def _given(entry: dict[str, Any]) -> dict[str, Any]:
     return {
-        key: _given(value) if key == "tool" else value
+        key: _given(dict(value)) if key in ("tool", "connections", "undrawn") else value
         for key, value in entry.items()
         if value is not None and value != ""
     }
