@@ -93,11 +93,11 @@ class _Edition:
 
     @cached_property
     def _overlaps(self) -> list[DesignWarning]:
-        """A screw drawn at full size in its tap drill's hole is a convention, and is left out."""
+        """A screw in its tap drill's hole is a convention, and a press fit is meant."""
         connections = self.plan.product.connections
-        threads = {frozenset((c.fastener, c.engaged)) for c in connections if c.thread}
+        meant = {frozenset(c.ends) for c in connections if c.tight}
         return [
             DesignWarning(self.off.warning(overlap), overlap.parts, overlap.point)
             for overlap in sorted(self.plan.overlaps, key=lambda overlap: -overlap.depth)
-            if frozenset(overlap.parts) not in threads
+            if frozenset(overlap.parts) not in meant
         ]

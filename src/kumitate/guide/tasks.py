@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from kumitate.guide.text.names import Names
 from kumitate.guide.text.orientation import Orientation, dot, lying, normalised, resting
-from kumitate.model.hardware import SHANKED, Connection
+from kumitate.model.hardware import SEATED, SHANKED, Connection
 from kumitate.model.plan import Action, Plan, Step
 
 Verb: TypeAlias = Action | Literal["drive", "lift", "pull"]
@@ -88,7 +88,8 @@ class Tasks:
         )
         host, inside = next(hosts, (step.rest[0] if len(step.rest) == 1 else "", False))
         steps, verb = (replace(step, rest=step.rest[:1]),), self._verb(step, orientation)
-        inside |= verb == "pull"
+        made = self.connections.get(step.remove[0], ())
+        inside |= verb == "pull" or any(c.kind in SEATED and c.engaged == host for c in made)
         return Task(steps, verb, orientation, members, (host,) if host else (), inside)
 
     def _verb(self, step: Step, orientation: Orientation) -> Verb:

@@ -38,8 +38,7 @@ class Names:
         if name.variant:
             text = say(f"variant.{name.variant}", name=text)
         if name.size:
-            length = "" if name.length is None else f" × {figure(name.length)}"
-            text = say("sized", size=name.size + length, name=text)
+            text = say("sized", size=say.dimensions(name.size, name.length), name=text)
         return say("qualified", name=text, note=name.note) if name.note else text
 
     def the(self, part: str, say: Language, count: int = 1) -> str:
