@@ -9,7 +9,7 @@ import numpy as np
 
 from kumitate.model.arrays import Vector
 from kumitate.model.assembly import Assembly
-from kumitate.model.hardware import Connection, Hardware, Tool
+from kumitate.model.hardware import Connection, Hardware, Tool, Undrawn
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.product import Product
@@ -133,7 +133,7 @@ class Plan:
     `assembly` lacks the parts that were `removed` beforehand. `cheapest` says of a route
     whether it is proved cheapest among the motions considered. `timed_out` marks the best plan
     so far when the time limit came first. `product` is all that was recognised; by default it
-    has only `hardware` and `connections`.
+    has only `hardware`, `connections` and the hardware that is `undrawn`.
     """
 
     assembly: Assembly
@@ -149,12 +149,12 @@ class Plan:
     cheapest: bool | None = None
     timed_out: bool = False
     product: Product = field(default=cast("Product", None))
+    undrawn: tuple[Undrawn, ...] = ()
 
     def __post_init__(self) -> None:
         if self.product is None:
-            object.__setattr__(
-                self, "product", Product(self.assembly, self.hardware, self.connections)
-            )
+            own = Product(self.assembly, self.hardware, self.connections, undrawn=self.undrawn)
+            object.__setattr__(self, "product", own)
 
     @property
     def cost(self) -> float:

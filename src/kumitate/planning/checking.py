@@ -62,7 +62,8 @@ def _way_off(piece: Subassembly, group: Group, limits: Limits) -> Removal | None
     own = next(iter(Peeling(piece, problem.base_of(present), limits.afresh())), None)
     if own is None or search.accepts(own.parts):
         return own
-    if not any(caution.kind in ("forced", "no-room-to-turn") for caution in own.cautions):
+    kinds = {waiver.kind for waiver in own.waivers} | {caution.kind for caution in own.cautions}
+    if kinds.isdisjoint(("forced", "no-room-to-turn")):
         return None
     return Search(piece, min(present - group), limits.afresh(), group).removal()
 

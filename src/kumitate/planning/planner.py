@@ -175,6 +175,7 @@ class Planning:
             Notice("twin", f"{pair[0]} and {pair[1]} are the same solid twice in one place.", pair)
             for pair in product.twins
         ]
+        flaws = [flaw for flaw in product.flaws if gone.isdisjoint(flaw.parts)]
         return Plan(
             assembly,
             self.scene.tolerance,
@@ -184,7 +185,8 @@ class Planning:
             overlaps=tuple(o for o in self.scene.overlaps if gone.isdisjoint(o.parts)),
             hardware=product.hardware,
             connections=product.connections,
-            notices=(*assembly.notices, *twins, *[late] * timed_out),
+            undrawn=product.undrawn,
+            notices=(*assembly.notices, *twins, *flaws, *[late] * timed_out),
             cheapest=record.cheapest,
             timed_out=timed_out,
             product=product,
@@ -195,7 +197,7 @@ class Planning:
         problem = self.problem
         name = self.scene.ids[part]
         engaged = problem.numbers(
-            c.engaged for c in problem.product.connections if c.fastener == name
+            c.engaged for c in problem.product.connections if c.fastener == name and c.rigid
         )
         mates = [other for other in (*problem.threads[part], *engaged) if other in present]
         contacts = [

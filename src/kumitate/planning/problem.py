@@ -110,6 +110,11 @@ class Problem:
         return result
 
     @cached_property
+    def tight(self) -> set[frozenset[str]]:
+        """The pairs that are meant to take force."""
+        return {frozenset(c.ends) for c in self.product.connections if c.tight}
+
+    @cached_property
     def clamps(self) -> list[list[tuple[int, int]]]:
         """For each fastener, what it clamps, and to what."""
         result: list[list[tuple[int, int]]] = [[] for _ in self.parts]
@@ -148,7 +153,7 @@ class Problem:
         """The part's threaded mates that a person would rather turn: a nut, or else a screw."""
 
         def turn_order(one: int) -> int:
-            return 0 if self.hardware[one].role == "nut" else 1 if self.hardware[one].driven else 2
+            return 2 if not self.hardware[one].driven else int(self.hardware[one].role != "nut")
 
         return [o for o in self.threads[part] if o in present and turn_order(o) < turn_order(part)]
 

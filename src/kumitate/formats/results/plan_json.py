@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Final, Literal
 
 from kumitate.formats.results.records import Json, record_data, rounded, rows_text
 from kumitate.model.assembly import Annotation, Rules
-from kumitate.model.hardware import Connection, Hardware, Role
+from kumitate.model.hardware import Connection, Hardware, Role, Undrawn
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Overlap, Plan, Step
 from kumitate.model.reports import Verdict
@@ -64,6 +64,7 @@ class PlanFile:
     locked: tuple[Locked, ...] = field(default=(), metadata=ALWAYS)
     overlaps: tuple[Overlap, ...] = field(default=(), metadata=ALWAYS)
     connections: tuple[Connection, ...] = field(default=(), metadata=ALWAYS)
+    undrawn: tuple[Undrawn, ...] = ()
     notices: tuple[Notice, ...] = field(default=(), metadata=ALWAYS)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Set
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -209,12 +210,19 @@ class Stability(Constraint):
         for connection in product.connections:
             if connection.thread is None and roles.get(connection.fastener) == "pin":
                 continue  # A pin that is not drawn tight is held by its contacts alone.
+            if not connection.rigid:
+                continue
             pair = index[connection.fastener], index[connection.engaged]
             self._bond(*pair)
             for name in connection.clamped if connection.thread else ():
                 if name in index:
                     self._bond(index[name], pair[1], needs=pair)
                     self.clamps[pair[0]].append(index[name])
+        for screw in product.undrawn:
+            # One that comes with a drawn screw is in that screw's connection.
+            if screw.hardware[0].role != "nut":
+                for one, other in combinations(self.problem.numbers(screw.joins), 2):
+                    self._bond(one, other)
         for names in (*(unit.parts for unit in product.units), *scene.assembly.rules.together):
             members = [index[name] for name in names if name in index]
             for member in members[1:]:

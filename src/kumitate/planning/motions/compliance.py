@@ -124,7 +124,7 @@ class Compliant(Motion):
                 if waivers[-1].kind == "flexible":
                     if not self._dodges(part, other, way, (group, rest)):
                         return None
-                else:
+                elif frozenset(pair) not in self.problem.tight:
                     depth = needed + self.scene.tolerance
                     message = (
                         f"{pair[0]} catches on {pair[1]} by up to {depth:.2f} mm "

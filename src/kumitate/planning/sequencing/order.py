@@ -119,6 +119,7 @@ class Order:
             and part != self.base
             and not (problem.hardware[part].driven and present & problem.threads[part].keys())
             and problem.hardware[part].role != "insert"
+            and not problem.hardware[part].captive
         ]
         self._released = dict.fromkeys(loose)
         if not loose:
@@ -229,7 +230,8 @@ class Order:
         problem, (part,) = self.problem, removal.parts
         role, branch = problem.hardware[part].role, self._branches.of[part]
         driven = problem.hardware[part].driven
-        if role in ("insert", "o-ring") or (removal.prelude and not driven):
+        seated = role in ("insert", "o-ring") or problem.hardware[part].captive
+        if seated or (removal.prelude and not driven):
             return Rank.LATE
         if not driven and role not in LOOSE_HARDWARE:
             if removal.waivers:
@@ -248,7 +250,9 @@ class Order:
         nuts = [
             o
             for o in problem.threads[part]
-            if o in self.present and problem.hardware[o].role == "nut"
+            if o in self.present
+            and problem.hardware[o].role == "nut"
+            and problem.hardware[o].driven
         ]
         return Rank.SCREW_WITH_NUT if nuts and role != "nut" else Rank.FASTENER
 
