@@ -62,3 +62,17 @@ def coil(radius, wire, pitch, turns):
         return np.column_stack([radii * np.cos(angles), radii * np.sin(angles), heights])
 
     return CrossSection.circle(wire / 2, 10).extrude(turns, 24 * turns).warp_batch(wind)
+
+
+def drilled(bottom, top, hole, floor=None, at=((0, 0), (25, 0))):
+    """A plate with a pair of holes, which go down to `floor` or right through."""
+    solid = box((-20, -14, bottom), (40, 14, top))
+    for place in at:
+        solid -= rod(hole / 2, bottom - 1 if floor is None else floor, top + 1, place)
+    return solid
+
+
+def rail(top):
+    """A 20 mm extrusion along x, with a 6 mm slot in its top: lips 2 thick, and 6 deep in all."""
+    slot = box((-99, -3, top - 3), (99, 3, top + 1)) + box((-99, -6, top - 6), (99, 6, top - 2))
+    return box((-60, -10, top - 20), (60, 10, top)) - slot

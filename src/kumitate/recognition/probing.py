@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.geometry.kernels import tracing
 from kumitate.geometry.kernels.depth import depths
+from kumitate.geometry.kernels.passing import tracing
 from kumitate.model.arrays import Floats, Indices, frame_about
 
 if TYPE_CHECKING:

@@ -129,7 +129,7 @@ def _by_part(
     """A mapping whose keys select parts, by id. The key "*" stays as it is."""
     if not entry.is_mapping:
         raise entry.error(f"needs a mapping from other parts, not {entry.shown}")
-    found = {}
+    found: dict[str, str] = {}
     for key in entry.data:
         named = key == "*" and read is _screw
         others = (key,) if named else _ids([replace(entry[key], data=key)], assembly)
