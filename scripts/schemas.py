@@ -194,6 +194,11 @@ def _part():
             either(TEXT, named(TEXT)),
         ),
         "accept": said("The flaws not to report of it.", either(flaw, array(flaw))),
+        "unit": said("Parts with one word here are one thing; false, never.", either(TEXT, FLAG)),
+        "bought": said("Whether it is bought, and not made.", FLAG),
+        "spare": said("Whether it is listed, but not assembled.", FLAG),
+        "item": said("Its number in the parts list. Parts with the same one are alike.", TEXT),
+        "part_number": said("Your own or the supplier's number for it.", TEXT),
     }
     return mapping(reader.PART_FIELDS, values) | {"type": ["object", "null"]}
 
@@ -243,6 +248,7 @@ def assembly_schema():
     values = {
         "kumitate": said("The format's version.", {"const": reader.VERSION}),
         "name": said("The product's name; otherwise the file's.", TEXT),
+        "bom": said("Your own bill of materials, as CSV or a spreadsheet.", TEXT),
         "units": said("Of every length here, and of the mesh files named. Default mm.", units),
         "source": said("Any other input, to take the parts from.", TEXT),
         "split_solids": said("Whether each solid of the source is a part.", FLAG),

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from kumitate.api.checking import check
     from kumitate.api.explaining import explain
     from kumitate.api.exporting import export
+    from kumitate.api.listing import parts
     from kumitate.api.loading import load
     from kumitate.api.mechanisms import mechanism, simulate
     from kumitate.api.planning import Planner, plan
@@ -37,6 +38,7 @@ __all__ = [
     "load",
     "load_plan",
     "mechanism",
+    "parts",
     "plan",
     "save",
     "simulate",
@@ -49,6 +51,7 @@ _HOMES = {
     "api.checking": ("check",),
     "api.explaining": ("explain",),
     "api.exporting": ("export",),
+    "api.listing": ("parts",),
     "api.loading": ("load",),
     "api.mechanisms": ("mechanism", "simulate"),
     "api.planning": ("Planner", "plan"),

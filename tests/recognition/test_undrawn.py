@@ -21,7 +21,8 @@ parts:
     pose: {position: [0, 0, 15]}
     SAID
   body:
-    shape: {difference: [{box: [30, 20, 15]}, {cylinder: {diameter: 3.3, height: 12}, at: [9, 9, 3]}]}
+    shape:
+      difference: [{box: [30, 20, 15]}, {cylinder: {diameter: 3.3, height: 12}, at: [9, 9, 3]}]
 """
 
 
@@ -154,7 +155,7 @@ def test_nothing_is_inferred_within_a_unit_or_on_a_spare(known):
 def test_parts_that_inferred_screws_join_need_no_holding():
     def loose(**declared):
         model = assembly(lidded(4.5, 3.3), declared=declared, rules=Rules(up=(1, 0, 0)))
-        problem = planning_of(kumitate.Planner(model)).problem
+        problem = kumitate.Planner(model)._planning.problem
         return not problem.stability.joins[0]
 
     assert (loose(), loose(lid=Annotation(undrawn=(("*", "none"),)))) == (False, True)

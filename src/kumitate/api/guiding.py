@@ -29,15 +29,19 @@ def recognised(plan: Plan) -> Plan:
     """
     product, assembly = plan.product, plan.assembly
     held = product.assembly.name, product.assembly.parts, product.hardware, product.connections
-    if len(product.names) == len(assembly.parts) and held == (
+    named = sum(len(thing) == 1 for thing in product.names)
+    if named == len(assembly.parts) and held == (
         assembly.name,
         assembly.parts,
         plan.hardware,
         plan.connections,
     ):
         return plan
-    own = replace(product, assembly=assembly, hardware=plan.hardware, connections=plan.connections)
-    return replace(plan, product=described(own, planning_of(planner_of(plan)).scene))
+    planning = planning_of(planner_of(plan))
+    whole = planning.problem.product
+    own = whole.without(whole.assembly.by_id.keys() - assembly.by_id.keys())
+    own = replace(own, assembly=assembly, hardware=plan.hardware, connections=plan.connections)
+    return replace(plan, product=described(own, planning.scene))
 
 
 def manual_of(plan: Plan, language: str = "en") -> Manual:
@@ -46,8 +50,12 @@ def manual_of(plan: Plan, language: str = "en") -> Manual:
 
 def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> str:
     """One offline page. A part with no route is reached by the plan's steps on its subassembly."""
-    data = PageData(plan.assembly).whole(Composer(recognised(plan)), routes, net)
-    return page("guide", plan.assembly, {**data, "served": False})
+    built = recognised(plan).without_spares()
+    if len(built.assembly.parts) < len(plan.assembly.parts):
+        net = planner_of(plan).net(built)
+        routes = (r.without_spares() for r in routes if r.targets[0] in built.assembly.by_id)
+    data = PageData(built.assembly).whole(Composer(built), routes, net)
+    return page("guide", built.assembly, {**data, "served": False})
 
 
 def guide_application(
@@ -56,13 +64,15 @@ def guide_application(
     """The served guide to a full plan, and the file in which it keeps the user's progress."""
     from kumitate.guide.server.app import Consultant, application
     from kumitate.guide.server.dialogue import Dialogue
-    from kumitate.guide.server.progress import progress_file, progress_text, read_progress
+    from kumitate.guide.server.progress import narrowed, progress_file, progress_text, read_progress
 
     planner, file = planner_of(plan), progress_file(plan.assembly)
     if restart and file.exists():
         file.replace(file.with_suffix(".old.json"))
     saved = read_progress(file, plan.assembly) if file.exists() else None
-    dialogue = Dialogue(planning_of(planner), recognised(plan), saved, time_limit)
+    built = recognised(plan).without_spares()
+    saved = saved and narrowed(saved, plan.assembly.by_id, built.assembly.by_id)
+    dialogue = Dialogue(planning_of(planner), built, saved, time_limit)
     consultant = Consultant(dialogue, lambda now: write_files({file: progress_text(now)}))
-    data = PageData(plan.assembly).whole(dialogue.composer, (), planner.net(plan))
-    return application(page("guide", plan.assembly, {**data, "served": True}), consultant), file
+    data = PageData(built.assembly).whole(dialogue.composer, (), planner.net(built))
+    return application(page("guide", built.assembly, {**data, "served": True}), consultant), file

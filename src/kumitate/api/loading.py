@@ -19,6 +19,7 @@ def load(
     encoding: str | None = None,
     drawing_parts: DrawingParts = "auto",
     layers: Sequence[str] | None = None,
+    bom: str | PathLike[str] | None = None,
 ) -> Assembly:
     """Read an assembly. What the user should know about it is in its `notices`.
 
@@ -33,12 +34,14 @@ def load(
         encoding: The code page of text that is not Unicode, such as "cp932".
         drawing_parts: What makes a part in a DXF drawing: each closed outline, block or layer.
         layers: The only layers of a DXF drawing to read.
+        bom: Your own bill of materials, as CSV or a spreadsheet, for names, item numbers and
+            what is bought.
 
     Raises:
         InputError: Naming the file and the cause.
     """
     if isinstance(source, Assembly):
-        return source
+        return _listed(source, bom, encoding)
     options = ReadOptions(
         unit, split_solids, tolerance, encoding, drawing_parts, tuple(layers or ())
     )
@@ -48,4 +51,13 @@ def load(
         from kumitate.formats.memory import read_objects
 
         assembly = read_objects(source, options)
-    return replace(assembly, solids_split=True) if split_solids else assembly
+    assembly = replace(assembly, solids_split=True) if split_solids else assembly
+    return _listed(assembly, bom, encoding)
+
+
+def _listed(assembly: Assembly, bom: str | PathLike[str] | None, encoding: str | None) -> Assembly:
+    if bom is None:
+        return assembly
+    from kumitate.formats.bom import with_bom
+
+    return with_bom(assembly, Path(bom), encoding)

@@ -59,10 +59,11 @@ def plan_files(
     from kumitate.formats.results.plan_json import GEOMETRY, plan_text
     from kumitate.formats.results.service_report import read_times, service_files
     from kumitate.guide.compose import compose
+    from kumitate.guide.text.language import language_of
     from kumitate.guide.text.markdown import markdown
+    from kumitate.guide.text.parts_list import items_of
     from kumitate.planning.costs import TIMES
     from kumitate.planning.selective.service import service_of, services_by_net
-    from kumitate.recognition.repeats import bill_of_materials
 
     planner, table = planner_of(plan), read_times(times) if times else TIMES
     net = planner.net(plan)
@@ -71,14 +72,14 @@ def plan_files(
         services = [service_of(route, table) for route in routes]
     else:
         routes, services = [], services_by_net(plan, net, table)
-    plan = recognised(plan)
+    made, plan = plan, recognised(plan)
     contents: dict[str, bytes | str] = {
         "plan.json": plan_text(plan),
         GEOMETRY: glb_bytes(plan.assembly),
-        "guide.html": guide_html(plan, routes, net),
+        "guide.html": guide_html(made, routes, net),
         "instructions.md": markdown(compose(plan, language)),
         **net_files(plan, net),
-        **service_files(plan, services, bill_of_materials(plan.product), table),
+        **service_files(plan, services, items_of(plan.product, language_of(language)), table),
     }
     if plan.assembly.planar and all(p.shape and p.shape.outline for p in plan.assembly.parts):
         from kumitate.formats.drawing.sheet import sheet_svg

@@ -10,6 +10,7 @@ import kumitate
 # Each is a module of this package with a function `run`.
 COMMANDS = (
     "plan",
+    "parts",
     "explain",
     "check",
     "verify",

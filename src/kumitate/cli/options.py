@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -25,6 +25,7 @@ Input = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Language = Annotated[Literal["en", "ja"], typer.Option("--language", help="Of the printed words.")]
 TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="SECONDS", help="Settle for the best answer by then."),
@@ -72,6 +73,13 @@ _READING: dict[str, Any] = {
             "--layer",
             metavar="NAME",
             help="Read only this layer of a DXF drawing. May be repeated.",
+        ),
+    ],
+    "bom": Annotated[
+        Path | None,
+        _option(
+            metavar="FILE",
+            help="Your own bill of materials, as CSV or a spreadsheet, for names and item numbers.",
         ),
     ],
 }

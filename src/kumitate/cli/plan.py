@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -52,9 +52,7 @@ def run(
     assembling: Annotated[
         bool, typer.Option("--assemble", help="Print how it goes together, not how it comes apart.")
     ] = False,
-    language: Annotated[
-        Literal["en", "ja"], typer.Option("--language", help="Of the printed instructions.")
-    ] = "en",
+    language: options.Language = "en",
     show: Annotated[bool, typer.Option("--open", help="Show the guide in a browser.")] = False,
     all_plans: Annotated[
         bool, typer.Option("--all-plans", help="Also write the AND/OR graph, for up to 12 parts.")
@@ -118,7 +116,7 @@ def run(
 
 def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
     from kumitate.api.guiding import manual_of
-    from kumitate.mating.wording import counted
+    from kumitate.mating.wording import counted, listed
 
     parts = counted(len(plan.assembly.parts), "part")
     yield f"{plan.assembly.name}: {parts}, tolerance {plan.tolerance:g} mm\n"
@@ -132,7 +130,10 @@ def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
         yield from (f"{'':{width}}  ! {caution}" for caution in instruction.cautions)
     if said:
         yield ""
-    for group in plan.locked:
+    aside = [spare.parts[0] for spare in plan.product.spares if spare.kind != "double"]
+    if aside and not plan.targets:
+        yield f"Left aside as spares: {listed(aside, MOST_WARNINGS)}."
+    for group in (group for group in plan.locked if group.cause != "unit"):
         yield f"Locked: {', '.join(group.parts)}. {group.reason}"
         stops = [f"{part} by {', '.join(by)}" for part, by in group.blockers.items() if by]
         yield from (f"  blocked: {stop}" for stop in stops[:MOST_WARNINGS])

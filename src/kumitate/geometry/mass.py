@@ -41,6 +41,16 @@ def mesh_inertia(mesh: Mesh, density: float = USUAL_DENSITY) -> Inertia:
     return Inertia(mass, middle + centre, mass * _possible(np.trace(second) * np.eye(3) - second))
 
 
+def surface_moments(mesh: Mesh) -> tuple[Floats, Floats]:
+    """The surface's centroid, and its second moments about that; exact, whatever the meshing."""
+    corners = [mesh.vertices[mesh.triangles[:, k]] - mesh.vertices[0] for k in range(3)]
+    total = corners[0] + corners[1] + corners[2]
+    shares = mesh.areas / max(float(mesh.areas.sum()), 1e-300)
+    centroid = shares @ total / 3
+    moments = sum((points.T * shares) @ points for points in (*corners, total)) / 12
+    return mesh.vertices[0] + centroid, np.asarray(moments - np.outer(centroid, centroid))
+
+
 def _possible(tensor: Floats) -> Floats:
     """No principal moment of a real body exceeds the other two; an open mesh's may."""
     spreads, axes = np.linalg.eigh(np.trace(tensor) / 2 * np.eye(3) - tensor)

@@ -6,13 +6,16 @@ from functools import cached_property
 
 from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.language import LANGUAGES
+from kumitate.guide.text.parts_list import items_of
 from kumitate.guide.text.wording import Wording
 from kumitate.model.manual import Chapter, DesignWarning, Instruction, Label, Manual, View
 from kumitate.model.plan import Plan
+from kumitate.model.reports import Item
 
 
 def compose(plan: Plan, language: str = "en") -> Manual:
     """The plan's product must have its names, as `recognise` gives them."""
+    plan = plan.without_spares()
     return Composer(plan, [language]).compose(plan)[0]
 
 
@@ -26,13 +29,12 @@ class Composer:
 
     def compose(self, route: Plan, pauses: Container[int] = ()) -> list[Manual]:
         """A manual in each language. An instruction also ends after each of `pauses` steps."""
-        tasks, names = self.tasks.of(route.steps, pauses), self.tasks.names
+        tasks = self.tasks.of(route.steps, pauses)
         keys = ((t.steps, t.verb, t.orientation, t.hosts, t.inside) for t in tasks)
         numbers = [self._numbers.setdefault(key, len(self._numbers)) for key in keys]
-        handled = (*(part for task in tasks for part in task.parts), *route.targets)
-        kinds = names.kinds(dict.fromkeys(handled) if route.targets else names.assembly.by_id)
-        parts, work = tuple(map(tuple, kinds)), list(zip(numbers, tasks, strict=True))
-        return [edition.manual(route, parts, work) for edition in self._editions]
+        handled = {*(part for task in tasks for part in task.parts), *route.targets}
+        work = list(zip(numbers, tasks, strict=True))
+        return [edition.manual(route, handled, work) for edition in self._editions]
 
 
 class _Edition:
@@ -43,19 +45,18 @@ class _Edition:
         self.off, self.on = Wording(tasks, language), Wording(tasks, language, assembling=True)
         self._said: dict[tuple[int, bool], Instruction] = {}
 
-    def manual(
-        self, route: Plan, parts: tuple[tuple[str, ...], ...], work: list[tuple[int, Task]]
-    ) -> Manual:
+    def manual(self, route: Plan, handled: set[str], work: list[tuple[int, Task]]) -> Manual:
         say, disassembly = self.off.say, self._chapters(self.off, work)
         tools = (each.tool for chapter in disassembly for each in chapter.instructions if each.tool)
-        locked = (DesignWarning(self.off.warning(group), group.parts) for group in route.locked)
+        stuck = (group for group in route.locked if group.cause != "unit")
+        locked = (DesignWarning(self.off.warning(group), group.parts) for group in stuck)
         targets = route.targets and self.names.listed(route.targets, say)
         return Manual(
             language=say.code,
             title=route.assembly.name,
             purpose=say("document.target", what=targets) if targets else "",
             labels=self._labels,
-            parts=parts,
+            items=self._handled(handled) if route.targets else self._items,
             tools=tuple(dict.fromkeys(tools)),
             disassembly=disassembly,
             assembly=self._chapters(self.on, work[::-1]),
@@ -87,9 +88,27 @@ class _Edition:
         )
 
     @cached_property
+    def _items(self) -> tuple[Item, ...]:
+        return items_of(self.plan.product, self.off.say)
+
+    def _handled(self, handled: set[str]) -> tuple[Item, ...]:
+        """The lines of the list that a route needs, each with as many as it handles."""
+        found = []
+        for item in (item for item in self._items if not handled.isdisjoint(item.parts)):
+            parts = tuple(part for part in item.parts if part in handled)
+            things = set(map(self.plan.product.thing, parts))
+            found.append(replace(item, parts=parts, quantity=len(things)))
+        return tuple(found)
+
+    @cached_property
     def _labels(self) -> dict[str, Label]:
-        names, parts = self.names, self.plan.assembly.by_id
-        return {p: Label(names.label(p, self.off.say), names.dimensions(p)) for p in parts}
+        """A part of a unit that the plan leaves whole goes by the unit's name."""
+        names, say = self.names, self.off.say
+        whole = {part for own in self.plan.locked if own.cause == "unit" for part in own.parts}
+        things = {p: names.product.thing(p) if p in whole else (p,) for p in names.assembly.by_id}
+        return {
+            p: Label(names.label(own, say), names.dimensions(own[0])) for p, own in things.items()
+        }
 
     @cached_property
     def _overlaps(self) -> list[DesignWarning]:
@@ -100,4 +119,5 @@ class _Edition:
             DesignWarning(self.off.warning(overlap), overlap.parts, overlap.point)
             for overlap in sorted(self.plan.overlaps, key=lambda overlap: -overlap.depth)
             if frozenset(overlap.parts) not in meant
+            and len(set(map(self.plan.product.thing, overlap.parts))) > 1
         ]

@@ -66,7 +66,7 @@ class Tasks:
 
     def _likeness(self, task: Task) -> object:
         step = task.steps[0]
-        kinds = sorted(self.names.kind[part] for part in step.remove)
+        kinds = sorted(self.names.kind[thing] for thing in self.product.things(step.remove))
         return kinds, task.verb, step.tool, task.orientation
 
     def _merged(self, run: list[Task], last: tuple[str, ...]) -> Task:
@@ -81,22 +81,27 @@ class Tasks:
         self, step: Step, members: tuple[str, ...], bench: int | None, set_aside: Mapping[str, int]
     ) -> Task:
         orientation = lying(step.up) if step.up else self.resting
+        lead = self.product.thing(self.names.largest(step.remove))
         hosts = (
             (host.part, host.inside)
-            for host in self.product.hosts[self.names.largest(step.remove)]
+            for part in lead
+            for host in self.product.hosts[part]
             if set_aside.get(host.part) == bench and host.part in self.plan.assembly.by_id
+            if part in step.remove
         )
         host, inside = next(hosts, (step.rest[0] if len(step.rest) == 1 else "", False))
         steps, verb = (replace(step, rest=step.rest[:1]),), self._verb(step, orientation)
         made = self.connections.get(step.remove[0], ())
         inside |= verb == "pull" or any(c.kind in SEATED and c.engaged == host for c in made)
-        return Task(steps, verb, orientation, members, (host,) if host else (), inside)
+        seen = self.names.seen_from(host, step.remove) if host else ()
+        return Task(steps, verb, orientation, members, seen, inside)
 
     def _verb(self, step: Step, orientation: Orientation) -> Verb:
         """A plain slide is said by what moves, and which way."""
         if step.action != "slide":
             return step.action
-        role = self.product.role(step.remove[0]) if len(step.remove) == 1 else "part"
+        things = self.product.things(step.remove)
+        role = self.product.role(things[0][0]) if len(things) == 1 else "part"
         if role in SHANKED:
             return "drive" if role == "pin" else "pull"
         upward = dot(normalised(step.moves[0].translate), orientation.up) > 0.9

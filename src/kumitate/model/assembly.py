@@ -33,6 +33,8 @@ class Annotation:
     and `clamps` those that it holds down. `host` names what it is set into (empty: nothing), and
     `connections` how it is joined to other parts. `undrawn` gives the screw, or "none", for the
     holes that it shares with a part, or with any ("*"). `accept` lists flaws not to be reported.
+    Parts with the same word for `unit` are one thing, and False keeps a part out of any. Those
+    with the same `item` number are one line of the list.
     """
 
     role: Role | None = None
@@ -52,6 +54,28 @@ class Annotation:
     connections: tuple[tuple[str, ConnectionKind], ...] | None = None
     undrawn: tuple[tuple[str, str], ...] | None = None
     accept: tuple[FlawKind, ...] | None = None
+    unit: str | bool | None = None
+    bought: bool | None = None
+    spare: bool | None = None
+    item: str | None = None
+    part_number: str | None = None
+
+
+@dataclass(frozen=True)
+class BomLine:
+    """A row of the user's own bill of materials. `texts` are all that may name its part.
+
+    It `has_parts` if rows below it list those. `quantity` is for the whole product.
+    """
+
+    name: str
+    texts: tuple[str, ...]
+    row: int
+    quantity: float | None = None
+    number: str = ""
+    code: str = ""
+    bought: bool | None = None
+    has_parts: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +128,7 @@ class Assembly:
     `planar` marks a 2D drawing. `unitless` marks meshes whose numbers may not be millimetres.
     `source` names the input in messages; `files` lists every file that was read for it.
     `solids_split` means that the user asked for every solid, so bought units come apart too.
+    `usual_up` is the way that the program or the format that it comes from takes as up.
     """
 
     name: str
@@ -116,6 +141,8 @@ class Assembly:
     source: str = "assembly"
     files: tuple[str, ...] = ()
     solids_split: bool = False
+    bom: tuple[BomLine, ...] = ()
+    usual_up: Vector | None = None
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

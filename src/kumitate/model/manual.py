@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from kumitate.model.arrays import Vector
-from kumitate.model.hardware import ToolKind
+from kumitate.model.hardware import ToolKind, Undrawn
 from kumitate.model.plan import Step
+from kumitate.model.reports import Item
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,11 @@ class View:
 
 @dataclass(frozen=True)
 class Instruction:
-    """A run of like `steps`, by id and in the order of doing them.
+    """One operation: its `steps`, by id and in the order of doing them.
 
-    `preparation` is anything to do first, such as turning the work over.
+    `preparation` is anything to do first, such as turning the work over. `items` are the lines of
+    the parts list that it uses, each with as many as it takes, and `undrawn` is the hardware among
+    them that the CAD file lacks. `tool` is the first of its `tools`.
     """
 
     steps: tuple[str, ...]
@@ -53,6 +56,10 @@ class Instruction:
     cautions: tuple[str, ...]
     view: View
     preparation: str = ""
+    items: tuple[Item, ...] = ()
+    tools: tuple[ToolLabel, ...] = ()
+    undrawn: tuple[Undrawn, ...] = ()
+    seconds: float = 0.0
 
     @property
     def text(self) -> str:
@@ -61,10 +68,17 @@ class Instruction:
 
 @dataclass(frozen=True)
 class Chapter:
-    """Work on one subassembly. A first chapter on the main assembly has no heading."""
+    """Work on one subassembly. A first chapter on the main assembly has no heading.
+
+    The work is to be done `copies` times, and `items` and `seconds` are for them all.
+    """
 
     heading: str
     instructions: tuple[Instruction, ...]
+    copies: int = 1
+    items: tuple[Item, ...] = ()
+    tools: tuple[ToolLabel, ...] = ()
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -78,7 +92,7 @@ class DesignWarning:
 
 @dataclass(frozen=True)
 class Manual:
-    """Parts go by id, and `labels` has them all. `parts` lists those to handle, like with like.
+    """Parts go by id, and `labels` has them all. `items` lists the things to handle.
 
     `purpose` says what a route leads to. `warnings` has the locked groups, and then the overlaps,
     deepest first.
@@ -88,7 +102,7 @@ class Manual:
     title: str
     purpose: str
     labels: Mapping[str, Label]
-    parts: tuple[tuple[str, ...], ...]
+    items: tuple[Item, ...]
     tools: tuple[ToolLabel, ...]
     disassembly: tuple[Chapter, ...]
     assembly: tuple[Chapter, ...]

@@ -1,8 +1,8 @@
 """A plan: the steps that take an assembly apart. Assembly is their reverse."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, cast
 
 import numpy as np
@@ -87,6 +87,23 @@ class Step:
             return first
         return f"{first}+{hashlib.sha256(' '.join(others).encode()).hexdigest()[:8]}"
 
+    def without(self, gone: Set[str]) -> "Step":
+        """The same step where these parts are absent. A half may then be empty."""
+
+        def kept(parts: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(part for part in parts if part not in gone)
+
+        moves = (replace(move, parts=kept(move.parts)) for move in self.moves)
+        return replace(
+            self,
+            remove=kept(self.remove),
+            rest=kept(self.rest),
+            moves=tuple(move for move in moves if move.parts),
+            waivers=tuple(own for own in self.waivers if gone.isdisjoint(own.parts)),
+            hold=kept(self.hold),
+            cautions=tuple(own for own in self.cautions if gone.isdisjoint(own.parts)),
+        )
+
     @property
     def unstable(self) -> bool:
         """Whether assembly must hold parts apart, at the `gap`."""
@@ -155,6 +172,30 @@ class Plan:
         if self.product is None:
             own = Product(self.assembly, self.hardware, self.connections, undrawn=self.undrawn)
             object.__setattr__(self, "product", own)
+
+    def without_spares(self) -> "Plan":
+        """The plan for the product alone. Leaving parts out never makes a motion false."""
+        aside = self.product.set_aside.intersection(self.assembly.by_id)
+        if not aside or not aside.isdisjoint(self.targets):
+            return self
+
+        def kept(parts: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(part for part in parts if part not in aside)
+
+        product = self.product.without(aside)
+        steps = (step.without(aside) for step in self.steps)
+        locked = (replace(group, parts=kept(group.parts)) for group in self.locked)
+        return replace(
+            self,
+            assembly=replace(self.assembly, parts=product.assembly.parts),
+            steps=tuple(step for step in steps if step.remove and step.rest),
+            locked=tuple(group for group in locked if len(group.parts) > 1),
+            removed=(*self.removed, *sorted(aside)),
+            overlaps=tuple(own for own in self.overlaps if aside.isdisjoint(own.parts)),
+            hardware=product.hardware,
+            connections=product.connections,
+            product=product,
+        )
 
     @property
     def cost(self) -> float:

@@ -1,39 +1,65 @@
-"""What a person sees in an assembly: hardware, connections, units, repeats and names."""
+"""What a person sees in an assembly: things, connections, spares, repeats and names."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from kumitate.model.arrays import Vector
 from kumitate.model.hardware import Connection, Evidence, Hardware, Role, Undrawn
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
+from kumitate.model.stored import ALWAYS
 
 if TYPE_CHECKING:
     from kumitate.model.assembly import Assembly
 
+Thing: TypeAlias = tuple[str, ...]  # what one picks up: a part, or all the parts of a unit
+
 
 @dataclass(frozen=True)
 class Unit:
-    """Parts that are bought as one thing."""
+    """Parts that are one thing, the largest first.
+
+    It is "bought", or made in one piece but drawn as several "bodies", or one part with a
+    "double" drawn in its place. `called` is the file's name for the whole.
+    """
+
+    parts: Thing
+    role: Role = "part"
+    evidence: Evidence | None = None
+    kind: Literal["bought", "bodies", "double"] = field(default="bought", metadata=ALWAYS)
+    called: str = ""
+
+
+@dataclass(frozen=True)
+class Spare:
+    """Parts that are listed, but not assembled. `of` is the part that a variant may replace."""
 
     parts: tuple[str, ...]
-    role: Role
-    evidence: Evidence | None = None
+    kind: Literal["variant", "jig", "support", "double", "loose"]
+    evidence: Evidence
+    of: str = ""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A finding that the user should confirm. `question` is English, and says what was assumed."""
+
+    kind: Literal["unit", "spare", "role", "connection", "undrawn", "up"]
+    parts: tuple[str, ...]
+    question: str
 
 
 @dataclass(frozen=True)
 class Name:
-    """What a person would call a part, in no language yet. Parts with equal names are alike.
+    """What a person would call a thing, in no language yet. Things with equal names are alike.
 
-    `own` is the file's text, tidied, which `speaks` if it tells a reader what the part is.
-    `noun` is a role, or the form "long" or "flat", to say with it or for it. `variant` (such as
-    "small" or "countersunk") and `note` set it apart from its namesakes.
+    `own` is the file's text, tidied, which `speaks` if it tells a reader what the thing is.
+    `noun` is a role, or a word for its shape, to say with it or for it. A `note`, a `variant` such
+    as "small", a `measure` of its sides, being `mirrored`, or a `letter` tell it from namesakes.
     """
 
     own: str = ""
@@ -43,6 +69,30 @@ class Name:
     variant: str = ""
     note: str = ""
     speaks: bool = True
+    measure: tuple[float, ...] = ()
+    mirrored: bool = False
+    letter: str = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line of the parts list. `number` is its item number, and `code` the user's part number.
+
+    `things` are those that are drawn, and `inferred` counts those that empty holes call for.
+    """
+
+    number: str
+    name: Name
+    things: tuple[Thing, ...]
+    inferred: int = 0
+    role: Role = "part"
+    bought: bool = False
+    spare: bool = False
+    code: str = ""
+
+    @property
+    def quantity(self) -> int:
+        return len(self.things) + self.inferred
 
 
 @dataclass(frozen=True)
@@ -57,39 +107,55 @@ class Host:
 class Product:
     """Parts go by id. A thread's axis is the way that its fastener comes off.
 
-    `repeats` gives for each part the first that has its shape, and `twins` are the same solid
-    drawn twice in one place. `groups` has the names of the CAD tree's subassemblies, and `hosts`
-    come likeliest first.
+    `repeats` gives for each part the first that has its shape, and `mirrors` pairs those firsts
+    whose shapes are mirror images. `sides` are of a part's tightest box, longest first, and
+    `centres` of its surface. `names` has each part's, and each whole unit's. `groups` has the
+    names of the CAD tree's subassemblies, and `hosts` come likeliest first.
     """
 
     assembly: Assembly
     hardware: Mapping[str, Hardware] = field(default_factory=dict)
     connections: tuple[Connection, ...] = ()
     units: tuple[Unit, ...] = ()
+    spares: tuple[Spare, ...] = ()
+    undrawn: tuple[Undrawn, ...] = ()
     repeats: Mapping[str, str] = field(default_factory=dict)
-    twins: tuple[tuple[str, str], ...] = ()
+    mirrors: Mapping[str, str] = field(default_factory=dict)
+    sides: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    centres: Mapping[str, Vector] = field(default_factory=dict)
     up: Vector = (0.0, 0.0, 1.0)
     up_evidence: Evidence | None = None
-    names: Mapping[str, Name] = field(default_factory=dict)
+    names: Mapping[Thing, Name] = field(default_factory=dict)
     groups: Mapping[frozenset[str], str] = field(default_factory=dict)
     hosts: Mapping[str, tuple[Host, ...]] = field(default_factory=dict)
-    undrawn: tuple[Undrawn, ...] = ()
+    lines: tuple[Line, ...] = ()
     flaws: tuple[Notice, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     def role(self, part: str) -> Role:
         return self.hardware[part].role if part in self.hardware else "part"
 
     @cached_property
-    def sides(self) -> Mapping[str, tuple[float, ...]]:
-        """Of each part's box in its own frame, longest first."""
-        sides = {
-            shape: tuple(sorted(np.ptp(shape.mesh.bounds, axis=0).tolist(), reverse=True))
-            for shape in {part.shape for part in self.assembly.parts if part.shape}
-        }
-        return {p.id: sides[p.shape] if p.shape else (0.0, 0.0, 0.0) for p in self.assembly.parts}
+    def unit_of(self) -> Mapping[str, Unit]:
+        return {part: unit for unit in self.units for part in unit.parts}
+
+    @cached_property
+    def set_aside(self) -> frozenset[str]:
+        """The spares. A double is not among them, since it goes wherever its original does."""
+        return frozenset(p for spare in self.spares if spare.kind != "double" for p in spare.parts)
+
+    def thing(self, part: str) -> Thing:
+        return self.unit_of[part].parts if part in self.unit_of else (part,)
+
+    def things(self, parts: Iterable[str]) -> list[Thing]:
+        """The parts, with each unit that is among them whole taken as one."""
+        chosen = dict.fromkeys(parts)
+        units = dict.fromkeys(map(self.thing, chosen))
+        whole = {unit for unit in units if all(part in chosen for part in unit)}
+        return list(dict.fromkeys(t if (t := self.thing(p)) in whole else (p,) for p in chosen))
 
     def without(self, removed: Collection[str]) -> Product:
-        """What is left once these parts are off. Names and hosts stay those of the whole."""
+        """What is left once these parts are off. Names and the list stay those of the whole."""
         gone = set(removed)
         parts = tuple(part for part in self.assembly.parts if part.id not in gone)
         return replace(
@@ -102,7 +168,6 @@ class Product:
                 if gone.isdisjoint(c.ends)
             ),
             undrawn=tuple(screw for screw in self.undrawn if gone.isdisjoint(screw.joins)),
-            twins=tuple(pair for pair in self.twins if gone.isdisjoint(pair)),
         )
 
     def rearranged(self, shifts: Mapping[str, Pose]) -> Product:

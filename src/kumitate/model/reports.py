@@ -1,10 +1,14 @@
 """What the planner reports besides plans: graphs over them, verdicts, and the cost of service."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 from kumitate.model.arrays import Vector
 from kumitate.model.hardware import Tool
+from kumitate.model.notice import Notice
 from kumitate.model.plan import Plan
+from kumitate.model.product import Doubt
+from kumitate.model.stored import ALWAYS
 
 
 @dataclass(frozen=True)
@@ -51,12 +55,35 @@ class Service:
 
 @dataclass(frozen=True)
 class Item:
-    """A line of the bill of materials: parts of one name and shape."""
+    """A line of the parts list. A unit counts once in `quantity`, and has all its ids in `parts`.
+
+    Hardware that empty holes call for is not `drawn`, and has no parts. `length` is in mm.
+    """
+
+    LEADING: ClassVar = ("number", "name", "quantity")
 
     name: str
     parts: tuple[str, ...]
     role: str
-    size: str
+    size: str = field(metadata=ALWAYS)
+    number: str
+    quantity: int
+    length: float | None = None
+    drawn: bool = field(default=True, metadata=ALWAYS)
+    bought: bool = field(default=False, metadata=ALWAYS)
+    spare: bool = False
+    part_number: str = ""
+    dimensions: str = ""
+
+
+@dataclass(frozen=True)
+class PartsList:
+    """`notices` has design faults, and where a bill of materials disagrees with the CAD."""
+
+    name: str
+    items: tuple[Item, ...]
+    notices: tuple[Notice, ...]
+    doubts: tuple[Doubt, ...]
 
 
 @dataclass(frozen=True)

@@ -23,8 +23,6 @@ def locked(search: Search) -> Locked:
     if search.limits.expired:
         reason = "The time limit came before a way to separate them was found."
         return replace(group, cause="time", reason=reason)
-    if search.twins:
-        return replace(group, reason="They are the same solid, drawn twice in one place.")
     reason = ""
     if search.seal is not None:
         group = replace(group, cause="sealed")

@@ -160,7 +160,8 @@ class Planning:
         problem = self.problem
         present = frozenset(range(len(problem.parts))) - set(problem.numbers(removed))
         bonds = tuple(self._seized(p, present) for p in problem.numbers(stuck) if p in present)
-        opened = tuple(u for u in problem.product.units if not set(u.parts).isdisjoint(targets))
+        units = (unit for unit in problem.product.units if unit.kind != "double")
+        opened = tuple(unit for unit in units if not set(unit.parts).isdisjoint(targets))
         if not bonds and not opened:
             return Subassembly(problem, present)
         rules = replace(problem.rules, together=(*problem.rules.together, *bonds))
@@ -172,8 +173,9 @@ class Planning:
         timed_out = record.timed_out or any(group.cause == "time" for group in record.locked)
         late = Notice("time-limit", "The time limit was reached; this is the best plan so far.")
         twins = [
-            Notice("twin", f"{pair[0]} and {pair[1]} are the same solid twice in one place.", pair)
-            for pair in product.twins
+            Notice("twin", f"{pair[0]} and {pair[1]} are one part drawn twice in one place.", pair)
+            for spare in product.spares
+            if spare.kind == "double" and gone.isdisjoint(pair := (spare.of, spare.parts[0]))
         ]
         flaws = [flaw for flaw in product.flaws if gone.isdisjoint(flaw.parts)]
         return Plan(

@@ -143,6 +143,16 @@ class Problem:
         sides += 0.05 * sides.max(axis=1, keepdims=True)
         return [float(f"{volume:.6g}") for volume in sides.prod(axis=1)]
 
+    def single(self, group: Collection[int]) -> int | None:
+        """The one part that the group is: itself, or the chief part of a whole unit."""
+        first = next(iter(group))
+        if len(group) == 1:
+            return first
+        unit = self.units.get(first, frozenset())
+        if len(unit) != len(group) or not unit.issuperset(group):
+            return None
+        return self.numbers(self.product.thing(self.scene.ids[first]))[0]
+
     def held_by(self, fastener: int) -> list[int]:
         """What the part's threads clamp, and then what they engage."""
         mates = self.threads[fastener]
@@ -164,6 +174,7 @@ class Problem:
         def standing(part: int) -> tuple[bool, float, int]:
             carried, own = len(self.scene.neighbours[part] & members), self.hardware[part]
             loose = own.driven or own.flexible or own.role in ("retaining-ring", "pin")
+            loose |= self.scene.ids[part] in self.product.set_aside
             return self.parts[part].fixed, self.bulk[part] * carried * (0.1 if loose else 1), -part
 
         return max(members, key=standing)
@@ -173,7 +184,7 @@ class Problem:
         scene, directions = self.scene, self.scene.directions
         rest = present if len(group) == 1 else present - set(group)
         weights = dict(directions.weights(group, rest))
-        if len(group) == 1 and (own := self.hardware[part := min(group)]).axis:
+        if (part := self.single(group)) is not None and (own := self.hardware[part]).axis:
             # A spring's fitted axis is rough; the bore around it is exact.
             seats = sorted(scene.neighbours[part]) * (own.role == "spring")
             axis = np.array(directions.snapped(np.array(own.axis), seats))

@@ -41,7 +41,7 @@ class Search:
 
     def removal(self, *, desperate: bool = True) -> Removal | None:
         """Unless `desperate`, no constraint is relaxed and nothing is forced."""
-        if self.seal is not None or self.twins:
+        if self.seal is not None:
             return None
         self.relaxed = self.problem.blocking[Strictness.RULES if desperate else Strictness.THREADS]
         for found in self._ladder(desperate):
@@ -136,10 +136,6 @@ class Search:
     @cached_property
     def freedom(self) -> Freedom:
         return local_freedom(self.scene, self.present)
-
-    @cached_property
-    def twins(self) -> bool:
-        return self.problem.names(self.present) in self.problem.product.twins
 
     @cached_property
     def seal(self) -> int | None:

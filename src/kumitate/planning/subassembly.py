@@ -8,10 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kumitate.model.plan import Locked
+from kumitate.model.product import Unit
 from kumitate.planning.blocking.graph import Blocking
 from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.problem import Problem
 from kumitate.planning.removal import Group, Removal
+
+_UNITS = {
+    "bought": "They are a bought unit.",
+    "bodies": "They are one part, drawn as several bodies.",
+    "double": "They are one part, drawn twice in one place.",
+}
 
 
 @dataclass(frozen=True)
@@ -35,14 +42,22 @@ class Subassembly:
     def blocking(self) -> Blocking:
         return self.problem.blocking[Strictness.CLAMPS if self.is_unit else Strictness.UNITS]
 
+    @property
+    def is_double(self) -> bool:
+        return self.is_unit and self._unit.kind == "double"
+
     def left_whole(self) -> Locked:
-        reason = "They are a bought unit, which is left whole; --split-solids takes it apart."
-        return Locked(self.names, False, reason, "unit")
+        advice = "" if self.is_double else " It is left whole; --split-solids takes it apart."
+        return Locked(self.names, False, _UNITS[self._unit.kind] + advice, "unit")
 
     def explained(self, locked: Locked) -> Locked:
         if not self.is_unit:
             return locked
-        return replace(locked, reason=f"They are a bought unit. {locked.reason}")
+        return replace(locked, reason=f"{_UNITS[self._unit.kind]} {locked.reason}")
+
+    @property
+    def _unit(self) -> Unit:
+        return self.problem.product.unit_of[self.problem.scene.ids[min(self.parts)]]
 
     def smaller_half_moving(self, removal: Removal, base: int) -> Removal:
         """The base stays, unless it is not fixed and its half is much the smaller."""

@@ -1,43 +1,172 @@
-"""Parts that have the same shape."""
+"""Parts and groups that have the same shape, and those that are mirror images."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from bisect import bisect_left, insort
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product as combinations
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from kumitate.geometry.kernels.depth import signed
+from kumitate.geometry.mass import surface_moments
 from kumitate.geometry.scene import Scene
+from kumitate.geometry.solid import Body, Solid
+from kumitate.geometry.surfaces import axes_of, surfaces_of
+from kumitate.model.arrays import Floats, frame_about
 from kumitate.model.product import Product
-from kumitate.model.reports import Item
+from kumitate.model.shape import Shape, once_per_shape
+
+Likeness: TypeAlias = Literal["same", "mirrored"]
+
+MESHING = 0.02  # two meshes of one shape differ by no more in area, volume or moments
+PROBES = 96
+TURNS = 24  # that are tried about the axis of a round shape
+ONE_WAY = np.eye(3)
+SENSES: dict[Likeness, float] = {"same": 1.0, "mirrored": -1.0}
 
 
-def find_repeats(scene: Scene) -> dict[str, str]:
-    """For each part, the first part that has the same shape, wherever the file put it."""
-    first: dict[tuple[str, str], str] = {}
-    meshes = [body.solid.mesh for body in scene.bodies]
-    sizes = {mesh: (f"{mesh.volume:.3g}", f"{mesh.areas.sum():.3g}") for mesh in set(meshes)}
-    return {
-        part: first.setdefault(sizes[mesh], part)
-        for part, mesh in zip(scene.ids, meshes, strict=True)
-    }
+@dataclass(frozen=True, eq=False)
+class _Figure:
+    """A shape about the centre of its surface. The rows of `axes` are its principal ones."""
+
+    shape: Shape
+    solid: Solid
+    centre: Floats
+    axes: Floats
+    spreads: Floats
+
+    @cached_property
+    def measures(self) -> Floats:
+        mesh = self.shape.mesh
+        return np.array([mesh.areas.sum(), abs(mesh.volume), *self.spreads])
+
+    @cached_property
+    def probes(self) -> Floats:
+        """Vertices, since they crowd where the details are."""
+        vertices = self.shape.mesh.vertices
+        return np.asarray(vertices[:: 1 + len(vertices) // PROBES] - self.centre)
+
+    @cached_property
+    def frames(self) -> list[Floats]:
+        """Where two spreads are equal, any turn about the third axis may be the one that fits."""
+        close = np.diff(self.spreads) < 2 * MESHING * self.spreads[1:]
+        if not close.any():
+            return [self.axes]
+        axes = axes_of(self.shape)[:3] if close.all() else self.axes[[2 if close[0] else 0]]
+        return [frame for axis in axes for frame in self._turned_about(axis)] or [ONE_WAY]
+
+    def _turned_about(self, axis: Floats) -> Iterator[Floats]:
+        """Towards each of the largest faces that lie off the axis, or else any way."""
+        marks = [
+            (surface.area, arm / np.linalg.norm(arm))
+            for surface in surfaces_of(self.shape)[: 4 * TURNS]
+            if np.linalg.norm(arm := np.cross(axis, surface.point - self.centre))
+            > 2 * self.solid.tolerance
+        ]
+        ways = [way for area, way in marks if area > (1 - MESHING) * marks[0][0]]
+        for way in ways[:TURNS] or [frame_about(axis)[0]]:
+            yield np.array([way, np.cross(axis, way), axis])
+
+    def likeness(self, other: "_Figure") -> Likeness | None:
+        if (np.abs(self.measures - other.measures) > MESHING * self.measures + 1e-9).any():
+            return None
+        flips = combinations((1.0, -1.0), repeat=3)
+        turns = [frame.T * flip @ self.frames[0] for flip in flips for frame in other.frames]
+        for verdict, sense in SENSES.items():
+            for turn in (turn for turn in turns if np.linalg.det(turn) * sense > 0):
+                if self._lies_on(other, turn) and other._lies_on(self, turn.T):
+                    return verdict
+        return None
+
+    def _lies_on(self, other: "_Figure", turn: Floats) -> bool:
+        body, points = Body(other.solid, np.eye(4)), self.probes @ turn.T + other.centre
+        halves = points[:: PROBES // 8], points  # most turns fail on the first few
+        return all(np.abs(signed(body, p)[0]).max() < other.solid.tolerance for p in halves)
 
 
-def find_twins(scene: Scene, repeats: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
-    """The same solid drawn twice in one place. Its surfaces coincide, so no depth shows it."""
-    return tuple(
-        (scene.ids[one], scene.ids[other])
-        for (one, other), contact in scene.contacts.items()
-        if repeats[scene.ids[one]] == repeats[scene.ids[other]]
-        and scene.overlapping(one, other)
-        and not contact.depth
-        and np.abs(scene.bounds[one] - scene.bounds[other]).max() < scene.tolerance
-    )
+def find_repeats(scene: Scene) -> tuple[dict[str, str], dict[str, str]]:
+    """For each part the first of its shape, wherever the file put it; and the mirror images."""
+    repeats: dict[str, str] = {}
+    mirrors: dict[str, str] = {}
+    firsts: dict[Solid, str] = {}
+    figures: dict[str, _Figure] = {}
+    by_area: list[tuple[float, str]] = []
+    for part, body in zip(scene.assembly.parts, scene.bodies, strict=True):
+        if body.solid not in firsts and part.shape:
+            centre, moments = _moments(part.shape)
+            spreads, axes = np.linalg.eigh(moments)
+            own = _Figure(part.shape, body.solid, centre, axes.T, np.sqrt(spreads.clip(0)))
+            area = float(own.measures[0])
+            low, high = (bisect_left(by_area, (area * (1 + s * MESHING), "")) for s in (-1, 1))
+            found = {own.likeness(figures[other]): other for _, other in by_area[low:high]}
+            firsts[body.solid] = found.get("same", part.id)
+            if "same" not in found:
+                figures[part.id] = own
+                insort(by_area, (area, part.id))
+                if image := found.get("mirrored"):
+                    mirrors |= {part.id: image, image: part.id}
+        repeats[part.id] = firsts[body.solid]
+    return repeats, mirrors
 
 
-def bill_of_materials(product: Product) -> list[Item]:
-    lines: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
-    for part in product.assembly.parts:
-        hardware = product.hardware.get(part.id)
-        volume = f"{part.shape.mesh.volume:.3g}" if part.shape else ""
-        size = hardware.size if hardware else ""
-        lines[part.name, product.role(part.id), size, volume].append(part.id)
-    return [Item(name, tuple(ids), role, size) for (name, role, size, _), ids in lines.items()]
+@once_per_shape
+def _moments(shape: Shape) -> tuple[Floats, Floats]:
+    return surface_moments(shape.mesh)
+
+
+def centre_of(shape: Shape) -> Floats:
+    return _moments(shape)[0]
+
+
+@once_per_shape
+def sides_of(shape: Shape) -> tuple[float, ...]:
+    """Of its tightest box, longest first. A body may be drawn askew in its own frame."""
+    vertices, axes = shape.mesh.vertices, axes_of(shape)[:6]
+    square = (pair for pair in combinations(axes[:2], axes) if abs(pair[0] @ pair[1]) < 1e-3)
+    frames = [np.array([one, other, np.cross(one, other)]) for one, other in square][:3]
+    frames = [ONE_WAY, *frames, *(frame_about(axis) for axis in axes[:1] if not frames)]
+    boxes = [np.ptp(frame @ vertices.T, axis=1) for frame in frames]
+    rough = MESHING * float(boxes[0].max())  # so that a sheet's box has a volume too
+    volumes = [float((box + rough).prod()) for box in boxes]
+    best = next(box for box, v in zip(boxes, volumes, strict=True) if v < 1.02 * min(volumes))
+    return tuple(sorted(best.tolist(), reverse=True))
+
+
+def likeness(product: Product, one: Sequence[str], other: Sequence[str]) -> Likeness | None:
+    """Whether two groups have like parts in like places, or are each other's mirror images."""
+    if len(one) != len(other):
+        return None
+    points = [np.array([product.centres[part] for part in group]) for group in (one, other)]
+    ones, others = (own - own.mean(axis=0) for own in points)
+    reach = MESHING * max(product.sides[part][0] for part in one) / 4
+    kinds = np.array([product.repeats[part] for part in one])
+    theirs = [product.repeats[part] for part in other]
+    images = [product.mirrors.get(kind, kind) for kind in theirs]
+    first = int(np.linalg.norm(ones, axis=1).argmax())
+    second = int(np.linalg.norm(np.cross(ones, ones[first]), axis=1).argmax())
+    for (verdict, sense), named in zip(SENSES.items(), (theirs, images), strict=True):
+        alike = kinds[:, None] == np.array(named)
+        if sorted(kinds) != sorted(named):
+            continue
+        level = np.abs(np.linalg.norm(ones, axis=1)[:, None] - np.linalg.norm(others, axis=1))
+        fits = alike & (level < reach)
+        for a, b in combinations(np.flatnonzero(fits[first]), np.flatnonzero(fits[second])):
+            turn = _frame(others[a], others[b]).T * (1, 1, sense) @ _frame(*ones[[first, second]])
+            if (
+                ((np.linalg.norm((ones @ turn.T)[:, None] - others, axis=2) < reach) & alike)
+                .any(axis=1)
+                .all()
+            ):
+                return verdict
+    return None
+
+
+def _frame(first: Floats, second: Floats) -> Floats:
+    if not first.any():
+        return ONE_WAY
+    along, normal = first / np.linalg.norm(first), np.cross(first, second)
+    flat = np.linalg.norm(normal) < 1e-6 * (first @ first)
+    normal = frame_about(along)[0] if flat else normal / np.linalg.norm(normal)
+    return np.array([along, np.cross(normal, along), normal])

@@ -3,41 +3,70 @@
 from dataclasses import replace
 
 from kumitate.geometry.scene import Scene
-from kumitate.model.product import Product, Unit
+from kumitate.model.arrays import vector
+from kumitate.model.product import Doubt, Product
 from kumitate.recognition.fastening import find_hardware, settle_connections
 from kumitate.recognition.findings import Findings
-from kumitate.recognition.names import find_groups, find_names
-from kumitate.recognition.repeats import find_repeats, find_twins
-from kumitate.recognition.stacking import find_hosts, find_up
-from kumitate.recognition.units import find_units
+from kumitate.recognition.listing.bom import Listing
+from kumitate.recognition.listing.doubts import weak_findings
+from kumitate.recognition.listing.hosts import find_hosts
+from kumitate.recognition.listing.lines import find_lines, numbered
+from kumitate.recognition.listing.names import find_groups, find_names
+from kumitate.recognition.repeats import centre_of, find_repeats, sides_of
+from kumitate.recognition.spares import find_doubles, find_spares
+from kumitate.recognition.units.bearings import find_bearings
+from kumitate.recognition.units.bodies import find_bodies
+from kumitate.recognition.units.bought import find_bought
+from kumitate.recognition.units.grouping import Grouping
+from kumitate.recognition.upright import find_up
 
 
 def recognise(scene: Scene) -> Product:
     """Names only tip the balance; what the user declared overrides everything."""
-    found = Findings(scene)
-    units: tuple[Unit, ...] = ()
-    if not scene.assembly.planar:
-        units = find_units(found)
+    found, listing, solid = Findings(scene), Listing(scene), not scene.assembly.planar
+    grouping, (repeats, mirrors) = Grouping(found), find_repeats(scene)
+    if solid:
+        find_bearings(found, grouping)
         find_hardware(found)
+        find_bodies(found, grouping)
+        find_bought(found, grouping, repeats, listing)
+    doubles = find_doubles(found, grouping, repeats)
+    spares, unsure = find_spares(found, listing)
+    grouping.settle_roles()
+    if solid:
         settle_connections(found)
     found.apply_declarations()
-    hardware = {scene.ids[number]: found.hardware[number] for number in sorted(found.hardware)}
-    repeats = find_repeats(scene)
     product = Product(
         scene.assembly,
-        hardware,
+        {scene.ids[number]: found.hardware[number] for number in sorted(found.hardware)},
         tuple(found.connections.values()),
-        units,
+        grouping.units,
+        (*spares, *doubles),
+        tuple(found.undrawn),
         repeats,
-        find_twins(scene, repeats),
-        *find_up(scene, hardware),
-        undrawn=tuple(found.undrawn),
+        mirrors,
+        sides={piece.part.id: sides_of(piece.shape) for piece in found.pieces},
+        centres={p.part.id: vector(p.part.pose.place(centre_of(p.shape))) for p in found.pieces},
         flaws=tuple(found.flaws),
     )
-    return described(product, scene)
+    up, why, close = find_up(product, scene)
+    unsure += [Doubt("up", (), f"Which way is up? Taken as {list(up)}.")] * close
+    doubts = (*grouping.doubts, *unsure, *weak_findings(product))
+    return described(replace(product, up=up, up_evidence=why, doubts=doubts), scene, listing)
 
 
-def described(product: Product, scene: Scene) -> Product:
-    """With the names and hosts that follow from its hardware. The scene may hold more parts."""
-    names, hosts = find_names(product), find_hosts(product, scene)
-    return replace(product, names=names, groups=find_groups(product.assembly), hosts=hosts)
+def described(product: Product, scene: Scene, listing: Listing | None = None) -> Product:
+    """With the names, hosts and parts list that follow. The scene may hold more parts."""
+    listing = listing or Listing(scene)
+    product = replace(product, names=find_names(product, scene, listing.names(product)))
+    lines = find_lines(product)
+    rows = listing.matched(lines) if listing.rows else {}
+    disagreements = listing.disagreements(lines, rows) if listing.rows else ()
+    flaws = (flaw for flaw in product.flaws if not flaw.kind.startswith("bom-"))
+    return replace(
+        product,
+        groups=find_groups(product.assembly),
+        hosts=find_hosts(product, scene),
+        lines=numbered(product, lines, rows),
+        flaws=(*flaws, *disagreements),
+    )

@@ -15,6 +15,7 @@ from kumitate.model.hardware import ConnectionKind, FlawKind, Role, Tool, ToolKi
 ANNOTATION_FIELDS = (
     "role", "tool", "size", "pitch", "cost", "mass", "flexible", "engages", "clamps", "note",
     "length", "head", "style", "host", "connections", "undrawn", "accept",
+    "unit", "bought", "spare", "item", "part_number",
 )  # fmt: skip
 RULE_FIELDS = ("before", "together", "costs", "up", "friction")
 TOOL_FIELDS = ("kind", "size", "text")
@@ -71,6 +72,11 @@ def annotated(
             _by_part(entry, assembly, _screw) if entry.is_mapping else (("*", _screw(entry)),)
         ),
         "accept": lambda entry: tuple(choice(item, _FLAWS) for item in one_or_many(entry)),
+        "unit": lambda entry: False if text(entry).casefold() in ("false", "no") else text(entry),
+        "bought": flag,
+        "spare": flag,
+        "item": text,
+        "part_number": text,
     }
     return replace(base, **{name: readers[name](e) for name, e in given.items() if name in readers})
 

@@ -30,6 +30,7 @@ from kumitate.model.pose import Pose
 VERSION = 1
 SECTIONS = (
     "kumitate", "name", "units", "source", "split_solids", "shapes", "parts", "mates", "rules",
+    "bom",
 )  # fmt: skip
 PART_FIELDS = (
     "name", "shape", "pose", "fixed", "features", "colour", "path", "group",
@@ -68,6 +69,10 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     assembly = _with_annotations(assembly, entries, ids, reader)
     if "rules" in sections:
         assembly = replace(assembly, rules=annotations.rules(sections["rules"], assembly))
+    if "bom" in sections:
+        from kumitate.formats.bom import with_bom
+
+        assembly = with_bom(assembly, reader.path(sections["bom"]), options.encoding)
     if mates := sections.get("mates"):
         added = read_mates(mates, assembly, reader.scale)
         assembly = replace(assembly, mates=(*assembly.mates, *added))

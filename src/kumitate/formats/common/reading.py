@@ -39,6 +39,7 @@ class ReadOptions:
     drawing_parts: DrawingParts = "auto"
     layers: tuple[str, ...] = ()
     within: tuple[Path, ...] = ()
+    bom: Path | None = None
 
     def __post_init__(self) -> None:
         if self.unit is not None:

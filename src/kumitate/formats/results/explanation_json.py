@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from kumitate.formats.results.plan_json import plan_data
-from kumitate.formats.results.records import Json
+from kumitate.formats.results.records import Json, record_data
+from kumitate.guide.text.findings import findings_of
 from kumitate.planning.equations import DirectionSet, Execution, notation
 from kumitate.planning.equations.explanation import Explanation, Reason
 from kumitate.planning.equations.sets import Cell
@@ -81,5 +82,9 @@ def _reason(reason: Reason) -> Json:
         "part": reason.part,
         "reachable": not reason.route.unreached,
         "ways": [{"direction": way.direction, "hits": dict(way.hits)} for way in reason.ways],
+        "findings": [
+            {"kind": kind, "text": text, **({"evidence": record_data(why)} if why else {})}
+            for kind, text, why in findings_of(reason.part, reason.route.product)
+        ],
         **{key: route[key] for key in ("steps", "cost", "cheapest", "locked")},
     }

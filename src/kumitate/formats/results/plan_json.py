@@ -4,10 +4,12 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Final, Literal
 
 from kumitate.formats.results.records import Json, record_data, rounded, rows_text
-from kumitate.model.assembly import Annotation, Rules
+from kumitate.model.arrays import Vector
+from kumitate.model.assembly import Annotation, BomLine, Rules
 from kumitate.model.hardware import Connection, Hardware, Role, Undrawn
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Locked, Overlap, Plan, Step
+from kumitate.model.product import Doubt, Spare, Unit
 from kumitate.model.reports import Verdict
 from kumitate.model.stored import ALWAYS, SOME
 
@@ -20,7 +22,8 @@ class PartEntry(Hardware):
     """A part and, if it has a `role`, what it is. Its `axis` points out of a fastener's head.
 
     `id` is unique, stable, safe as a file name, and the name of its node in the geometry file.
-    `fixed` and `declared` are what the user said of it, kept for planning again.
+    `fixed` and `declared` are what the user said of it, kept for planning again. `item` is its
+    number in the parts list.
     """
 
     LEADING: ClassVar = ("id", "name", "path", "role", "size", "length", "drive")
@@ -30,6 +33,7 @@ class PartEntry(Hardware):
     path: str
     role: Role | None = None  # type: ignore[assignment]
     fixed: bool = False
+    item: str | None = None
     declared: Annotation = field(default_factory=Annotation)
 
 
@@ -50,7 +54,12 @@ class PlanFile:
     unitless: bool = False
     solids_split: bool = False
     rules: Rules = field(default_factory=Rules)
+    usual_up: Vector | None = None
+    bom: tuple[BomLine, ...] = ()
     parts: tuple[PartEntry, ...] = field(metadata=SOME)
+    units: tuple[Unit, ...] = ()
+    spares: tuple[Spare, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     # Each of the rest is the plan's attribute of the same name.
     targets: tuple[str, ...] = field(default=(), metadata=ALWAYS)
     removed: tuple[str, ...] = field(default=(), metadata=ALWAYS)
@@ -74,21 +83,26 @@ def shared_fields(kind: type, source: object) -> dict[str, Any]:
 
 
 def plan_data(plan: Plan) -> Json:
-    assembly = plan.assembly
+    assembly, product = plan.assembly, plan.product
+    numbers = {p: line.number for line in product.lines for thing in line.things for p in thing}
     parts = tuple(
         PartEntry(
             id=part.id,
             name=part.name,
             path=assembly.path_of(part),
             fixed=part.fixed,
+            item=numbers.get(part.id),
             declared=part.declared,
             **shared_fields(Hardware, plan.hardware.get(part.id)),
         )
         for part in assembly.parts
     )
-    found = plan.product.up_evidence and plan.product.up_evidence.source != "declared"
+    found = product.up_evidence and product.up_evidence.source != "declared"
     own: Json = {
         "parts": parts,
+        "units": tuple(u for u in product.units if assembly.by_id.keys() >= {*u.parts}),
+        "spares": tuple(s for s in product.spares if assembly.by_id.keys() >= {*s.parts}),
+        "doubts": tuple(d for d in product.doubts if assembly.by_id.keys() >= {*d.parts}),
         "rules": replace(assembly.rules, up=None) if found else assembly.rules,
     }
     given = shared_fields(PlanFile, assembly) | shared_fields(PlanFile, plan) | own

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from kumitate.formats.common.csv_table import csv_bytes, read_table
+from kumitate.formats.common.csv_table import read_table
+from kumitate.formats.results.parts_list import material_rows, rows_csv
 from kumitate.formats.results.records import rows_text
 from kumitate.model.errors import InputError
 from kumitate.model.hardware import Tool
@@ -31,15 +32,12 @@ def service_files(
         }
         for service in services
     ]
-    items = [
-        {"name": i.name, "count": len(i.parts), "role": i.role, "size": i.size, "ids": [*i.parts]}
-        for i in bill
-    ]
+    items = material_rows(bill)
     data = {"format": FORMAT, "times": dict(times), "parts": parts, "materials": items}
     return {
         "service.json": rows_text(data),
-        "service.csv": _csv(parts),
-        "materials.csv": _csv(items),
+        "service.csv": rows_csv(parts),
+        "materials.csv": rows_csv(items),
     }
 
 
@@ -65,12 +63,3 @@ def _group(parts: tuple[str, ...]) -> str:
 
 def _words(tool: Tool) -> str:
     return tool.text or " ".join([*([f"{tool.size:g} mm"] if tool.size else []), tool.kind])
-
-
-def _csv(rows: Sequence[Mapping[str, object]]) -> bytes:
-    def cell(value: object) -> object:
-        if isinstance(value, bool):
-            return "yes" if value else "no"
-        return "; ".join(value) if isinstance(value, list) else value
-
-    return csv_bytes([list(rows[0]) if rows else [], *([*map(cell, row.values())] for row in rows)])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kumitate.geometry.mass import surface_moments
 from kumitate.geometry.surfaces.groups import one_sense, units
 from kumitate.geometry.surfaces.merging import Surface, surfaces_of
 from kumitate.model.arrays import Floats
@@ -59,18 +60,8 @@ def _of_remainder(mesh: Mesh, surfaces: tuple[Surface, ...]) -> list[tuple[Float
     spread, vectors = np.linalg.eigh((mesh.normals.T * areas) @ mesh.normals / area)
     if spread[0] < 1e-4 < spread[1]:
         return [(vectors[:, 0], area)]
-    moments, vectors = np.linalg.eigh(_second_moments(mesh))
+    moments, vectors = np.linalg.eigh(surface_moments(mesh)[1])
     lower, upper = np.diff(moments) / np.maximum(moments[1:], 1e-300)
     if min(lower, upper) < min(0.1, 0.2 * max(lower, upper)):
         return [(vectors[:, 2 if lower < upper else 0], 2 * area)]
     return [] if surfaces else [(axis, 0.0) for axis in vectors.T]
-
-
-def _second_moments(mesh: Mesh) -> Floats:
-    """Of the surface about its centroid, exactly, so that the meshing does not matter."""
-    corners = [mesh.vertices[mesh.triangles[:, k]] - mesh.vertices[0] for k in range(3)]
-    total = corners[0] + corners[1] + corners[2]
-    shares = mesh.areas / mesh.areas.sum()
-    centroid = shares @ total / 3
-    moments = sum((points.T * shares) @ points for points in (*corners, total)) / 12
-    return np.asarray(moments - np.outer(centroid, centroid))

@@ -165,7 +165,9 @@ class Dialogue:
                 continue
             _require_in_place(piece, done)
             if targets:
-                route = self.planning.route(targets, removed, wishes.stuck, self._limits())
+                route = self.planning.route(
+                    targets, (*removed, *self.plan.removed), wishes.stuck, self._limits()
+                )
                 cheapest &= bool(route.cheapest)
                 ahead += () if route.unreached else route.steps
             else:
@@ -177,12 +179,14 @@ class Dialogue:
     def _stripped(self, removed: Sequence[str], stuck: Sequence[str]) -> Sequence[Step]:
         if not removed and not stuck:
             return self.plan.steps
-        return self.planning.plan(removed, stuck, self._limits()).steps
+        return self.planning.plan((*removed, *self.plan.removed), stuck, self._limits()).steps
 
     def _way_out(self, part: str, pieces: Subassemblies) -> tuple[Step, ...]:
         """If only the current step barred its way, that step must have been done as well."""
         piece = pieces.holding(part)
-        route = self.planning.route([part], pieces.outside(piece), (), self._limits())
+        route = self.planning.route(
+            [part], (*pieces.outside(piece), *self.plan.removed), (), self._limits()
+        )
         free = {part, *(name for step in self._current() for name in step.remove)}
         if not route.unreached and all(free.issuperset(step.remove) for step in route.steps):
             return route.steps

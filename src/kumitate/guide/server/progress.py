@@ -3,12 +3,15 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 
 import platformdirs
 from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 
+from kumitate.guide.server.bench import with_rests, without_rests
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.plan import Step
@@ -64,6 +67,23 @@ def read_progress(file: Path, assembly: Assembly) -> Progress:
     if name != FORMAT or not _fits(progress, assembly):
         raise InputError.at(file, f"the saved progress does not fit {assembly.source}; {advice}")
     return progress
+
+
+def narrowed(progress: Progress, whole: Collection[str], kept: Collection[str]) -> Progress:
+    """Progress that was saved with more parts, such as spares, for just those that are kept."""
+    gone = set(whole).difference(kept)
+    if not gone:
+        return progress
+    steps = [step.without(gone) for step in with_rests(whole, progress.steps)]
+    counts = [0, *accumulate(bool(step.remove and step.rest) for step in steps)]
+    return replace(
+        progress,
+        steps=without_rests(step for step in steps if step.remove and step.rest),
+        done=counts[progress.done],
+        returning=progress.returning and counts[progress.returning],
+        targets=tuple(part for part in progress.targets if part not in gone),
+        stuck=tuple(part for part in progress.stuck if part not in gone),
+    )
 
 
 def _fits(progress: Progress, assembly: Assembly) -> bool:

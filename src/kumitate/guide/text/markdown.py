@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from kumitate.guide.text.language import Language, language_of
+from kumitate.guide.text.parts_list import cells, headings
 from kumitate.model.manual import Instruction, Manual
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#$]|^[-+]|(?<=^\d)\.|(?<=^\d\d)\.")
@@ -19,11 +20,10 @@ def _lines(manual: Manual, say: Language) -> Iterator[str]:
     if manual.purpose:
         yield "\n" + _plain(manual.purpose)
     yield f"\n## {say('document.parts')}\n"
-    yield f"| {say('document.part')} | {say('document.size')} | {say('document.count')} |"
-    yield "|---|---|--:|"
-    for alike in manual.parts:
-        label = manual.labels[alike[0]]
-        yield f"| {_plain(label.name)} | {label.size} | {len(alike)} |"
+    yield f"| {' | '.join(headings(say))} |"
+    yield "|--:|--:|---|---|---|"
+    for item in manual.items:
+        yield f"| {' | '.join(map(_plain, cells(item, say)))} |"
     yield from _bullets(say("document.tools"), [tool.name for tool in manual.tools])
     if not manual.disassembly:
         yield "\n" + say("document.nothing")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from kumitate.guide.text.findings import finding_text, findings_of
 from kumitate.guide.text.orientation import axis_text
 from kumitate.mating.wording import counted, listed
 from kumitate.model.arrays import Vector
@@ -104,7 +105,7 @@ def _reason(reason: Reason, explanation: Explanation) -> Iterator[str]:
     holds = [*_holds(part, route), *(_obstruction(way, explanation) for way in reason.ways)]
     if len(route.steps) > 1 or route.unreached:
         yield from (f"  {line}" for line in holds)
-    yield from _recognised(part, route)
+    yield from (f"  {finding_text(own)}" for own in findings_of(part, route.product))
     for group in route.locked:
         if part in group.parts:
             others = listed([other for other in group.parts if other != part])
@@ -115,18 +116,6 @@ def _reason(reason: Reason, explanation: Explanation) -> Iterator[str]:
             f"What must go first ({known}, at a cost of {route.cost:g})",
             (f"{k}. {_step(step, route)}" for k, step in enumerate(route.steps, 1)),
         )
-
-
-def _recognised(part: str, route: Plan) -> list[str]:
-    """A line on its role or, if it has none, on the connection that it makes."""
-    own, made = route.hardware.get(part), [c for c in route.connections if c.fastener == part]
-    findings = [(f"role is {own.role}", own.evidence)] if own else []
-    findings += [(f"connection is {c.kind}", c.evidence) for c in made]
-    return [
-        f"  Its {what} (confidence: {why.confidence}): {why.reason}."
-        for what, why in findings
-        if why and why.source != "default"
-    ][:1]
 
 
 def _holds(part: str, route: Plan) -> Iterator[str]:

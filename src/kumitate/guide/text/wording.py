@@ -70,7 +70,8 @@ class Wording:
     def cautions(self, task: Task) -> tuple[str, ...]:
         say, moved = self.say, set(task.parts)
         found = [self._caution(notice, step) for step in task.steps for notice in step.cautions]
-        if held := dict.fromkeys(p for step in task.steps for p in step.hold if p not in moved):
+        loose = (self.names.seen_from(p, moved) for step in task.steps for p in step.hold)
+        if held := dict.fromkeys(p for thing in loose for p in thing if p not in moved):
             found.append(say(f"caution.hold-{self.sense}", parts=self.names.listed(held, say, 3)))
         gap = max(step.gap or 0.0 for step in task.steps)
         if gap > 2 * self.tasks.plan.tolerance and self.assembling:
@@ -86,7 +87,10 @@ class Wording:
         return self.say(f"warning.{fault.cause}", parts=self.names.listed(fault.parts, self.say, 4))
 
     def pair(self, parts: Sequence[str]) -> dict[str, str]:
-        part, other = (self.names.the(name, self.say) for name in (parts[0], parts[-1]))
+        part, other = (
+            self.names.the(self.names.seen_from(name, parts), self.say)
+            for name in (parts[0], parts[-1])
+        )
         return {"part": part, "other": other}
 
     def _places(self, task: Task) -> dict[str, str]:
@@ -112,7 +116,8 @@ class Wording:
         lead = self.names.assembly.by_id[self.names.largest(step.remove)]
         if lead.declared.note:
             yield lead.declared.note
-        if len(step.remove) > 1:
+        thing, *others = self.tasks.product.things(step.remove)
+        if others:
             yield say("detail.together", parts=self.names.listed(step.remove, say, 12))
         if task.verb == "manoeuvre":
             moves = step.moves[::-1] if self.assembling else step.moves
@@ -123,12 +128,13 @@ class Wording:
             yield say("detail.travel", length=figure(math.hypot(*shift)), axis=axis_text(shift))
         for connection in self.tasks.connections.get(lead.id, ()):
             if connection.thread:
-                yield say("detail.engages", parts=self.names.the(connection.engaged, say))
+                yield say("detail.engages", parts=self.pair(connection.ends)["other"])
             if connection.clamped:
-                yield say("detail.clamps", parts=self.names.listed(connection.clamped, say))
-        if len(step.remove) == 1:
+                held = (p for own in connection.clamped for p in self.names.seen_from(own, thing))
+                yield say("detail.clamps", parts=self.names.listed(held, say))
+        if not others:
             yield say("detail.size", size=self.names.dimensions(lead.id))
-            if lead.name.casefold() != self.names.of[lead.id].own.casefold():
+            if len(thing) == 1 and lead.name.casefold() != self.names.of[thing].own.casefold():
                 yield say("detail.cad-name", name=lead.name)
 
     def _turning(self, task: Task) -> Iterator[str]:

@@ -16,6 +16,7 @@ CONSTRAINTS: tuple[type[base.Constraint], ...] = (
     refuted.Refuted,
     threads.Threads,
     clamps.Clamps,
+    units.CertainUnits,
     units.Units,
     access.ToolAccess,
     stability.Stability,

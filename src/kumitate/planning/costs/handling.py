@@ -31,7 +31,7 @@ class Handling(Cost):
         Of the last two parts the dearer counts, unless one is unscrewed from the other.
         """
         table = POINTS | dict(problem.rules.costs) if problem.rules.costs else POINTS
-        alone = [part for half in (moved, rest) if len(half) == 1 for part in half]
+        alone = [part for part in map(problem.single, (moved, rest)) if part is not None]
         if len(alone) == 2 and alone[1] in problem.threads[alone[0]]:
             alone.pop()
 

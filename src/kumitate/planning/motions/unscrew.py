@@ -48,9 +48,11 @@ class Unscrew(Motion):
     def removal(
         self, group: Group, present: Set[int], blocking: Blocking, watch: list[int]
     ) -> Removal | None:
-        part = next(iter(group))
-        mates = [other for other in self.problem.threads[part] if other in present]
-        if len(group) > 1 or not mates or blocking.strictness < Strictness.THREADS:
+        part = self.problem.single(group)
+        if part is None or blocking.strictness < Strictness.THREADS:
+            return None
+        mates = [o for o in self.problem.threads[part] if o in present and o not in group]
+        if not mates:
             return None
         watch += mates
         thread = self.problem.threads[part][mates[0]]

@@ -98,11 +98,11 @@ class Order:
         self.present -= parts
         for part in parts:
             self._awake |= self._watchers.pop(part, set())
-        if len(parts) == 1:
-            problem, part = self.problem, min(parts)
-            for held in problem.held_by(part):
+        problem = self.problem
+        if (single := problem.single(parts)) is not None:
+            for held in problem.held_by(single):
                 # A rod stays until its other nut is off too.
-                if held not in problem.threads[part] or self.present.isdisjoint(
+                if held not in problem.threads[single] or self.present.isdisjoint(
                     problem.threads[held]
                 ):
                     self._released[held] = None
@@ -180,7 +180,7 @@ class Order:
         problem, present = self.problem, self.present
         watch = [*group, *(o for part in group for o in problem.scene.neighbours[part])]
         removal, awkward = None, []
-        if len(group) == 1 or len(problem.scene.clumps(group)) == 1:
+        if problem.single(group) is not None or len(problem.scene.clumps(group)) == 1:
             removal = problem.removal(group, present, self.blocking, watch)
         if removal and removal.prelude:
             awkward = [name for n in problem.cautions(removal, present) for name in n.parts]
@@ -225,10 +225,10 @@ class Order:
         return None
 
     def _rank(self, removal: Removal, awkward: bool = False) -> Rank:
-        if len(removal.parts) > 1:
+        problem = self.problem
+        if (part := problem.single(removal.parts)) is None:
             return Rank.GROUP if removal.parts in self._adhoc else Rank.SUBASSEMBLY
-        problem, (part,) = self.problem, removal.parts
-        role, branch = problem.hardware[part].role, self._branches.of[part]
+        role, branch = problem.hardware[part].role, self._branches.of[part] - removal.parts | {part}
         driven = problem.hardware[part].driven
         seated = role in ("insert", "o-ring") or problem.hardware[part].captive
         if seated or (removal.prelude and not driven):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Locked, Step
+from kumitate.model.product import Spare
 from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.limits import Limits
 from kumitate.planning.locking import locked
@@ -106,14 +107,28 @@ class Record:
             self.steps[number] = replace(step, up=last.up)
 
 
+def _set_aside(piece: Subassembly, spare: Spare, record: Record) -> list[Subassembly]:
+    """The spare, if one motion takes it away, and then what is left."""
+    problem = piece.problem
+    group = frozenset(problem.numbers(spare.parts)) & piece.parts
+    if spare.kind == "double" or not group < piece.parts or not group:
+        return [piece]
+    removal = problem.removal(group, piece.parts, piece.blocking)
+    if removal is None or not problem.permits(group, piece.parts):
+        return [piece]
+    return [*reversed(record.split(piece, removal, Effects(problem)))]
+
+
 def take_apart(whole: Subassembly, limits: Limits, record: Record, *, open_units: bool) -> None:
     """In the order of work: each piece is stripped before the pieces that came off it."""
     bench: list[tuple[Subassembly, Effects | None]] = [(whole, None)]
+    for spare in whole.problem.product.spares:
+        bench[-1:] = [(half, None) for half in _set_aside(bench[-1][0], spare, record)]
     while bench:
         piece, effects = bench.pop()
         if len(piece.parts) < 2:
             continue
-        if piece.is_unit and not open_units:
+        if piece.is_unit and (piece.is_double or not open_units):
             record.locked.append(piece.left_whole())
             continue
         problem, aside = piece.problem, []

@@ -1,0 +1,1 @@
+"""What things are called, and the list that one orders them from."""

@@ -1,0 +1,1 @@
+"""Parts that are one thing: bought items, and parts that are drawn as several bodies."""
