@@ -88,16 +88,18 @@ def test_directions_are_those_of_the_work_as_it_lies(up, way, preparation, sente
         ("MODIFIED LENS - UPPER", "the modified lens (upper)"),
         ("mainPCB_Holder<2>", "the mainPCB holder"),
         ("base_plate_Left Plate", "the left plate"),
-        ("91290A115", "part 91290A115"),
+        ("91290A115", "the 91290A115 block"),
         ("Lifter_123-923_0_Parts_1", "the lifter"),
         ("ball bearing 6204", "the ball bearing 6204"),
-        ("SOLID", "the part"),
-        ("Body12", "part 12"),
+        ("SOLID", "the block"),
+        ("Body12", "the block"),
         ("歯車", "the 歯車"),
     ],
 )
 def test_names_from_cad_are_made_readable(name, said):
-    assert sentences(stack_plan([name, "base"])) == [f"Lift {said} off the base."]
+    assert sentences(stack_plan([name, "base"], [(8, 8, 9), (9, 9, 9)])) == [
+        f"Lift {said} off the base."
+    ]
 
 
 def test_a_product_drawn_with_y_up_needs_no_turning_and_has_z_in_front():
@@ -124,7 +126,7 @@ def test_different_parts_of_one_name_are_told_apart():
         "Lift the large cap off the base.",
     ]
     three = stack_plan(["cap"] * 3, [(4, 4, 4), (6, 6, 6), (9, 9, 9)])
-    assert sentences(three) == ["Lift the cap (C) off.", "Lift the cap (B) off the cap (A)."]
+    assert sentences(three) == ["Lift the 4 mm cap off.", "Lift the 6 mm cap off the 9 mm cap."]
 
 
 @pytest.mark.parametrize(
@@ -204,6 +206,6 @@ def test_an_unknown_language_lists_the_choices():
 def test_markdown_has_both_orders_and_keeps_names_as_text():
     text = markdown(manual_of(hostile_plan()))
     assert re.findall(r"^## (.*)", text, re.M) == ["Parts", "Tools", "Disassembly", "Assembly"]
-    assert "| M6 × 14 screw | 20 × 10 × 10 mm | 4 |" in text
+    assert "| 4 | M6 × 14 screw |  | bought |" in text
     assert not re.search(r"(?<!\\)[<\[]", text)
     assert HOSTILE in text.replace("\\", "")

@@ -20,7 +20,9 @@ def test_instructions_cover_each_step_once_and_in_order(assembling):
 def test_the_lists_hold_each_part_and_tool_once():
     plan = casket_plan()
     manual = compose(plan)
-    assert sorted(part for alike in manual.parts for part in alike) == sorted(plan.assembly.by_id)
+    assert sorted(part for item in manual.items for part in item.parts) == sorted(
+        plan.assembly.by_id
+    )
     assert [tool.name for tool in manual.tools] == ["5 mm hex key"]
 
 

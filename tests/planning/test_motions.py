@@ -253,13 +253,14 @@ def test_a_flexible_ring_is_stretched_out_of_its_groove():
     assert 0.5 <= waiver.depth + found.tolerance < 0.5 + found.tolerance
 
 
-def test_a_small_interference_is_forced_as_a_warning_and_a_wall_is_never_pierced():
+def test_a_barb_snaps_out_but_a_wall_is_never_pierced():
     barbed = rod(5, 0, 30) + rod(5.3, 0, 4) + rod(9, 20, 30)
     found = plan(
         assembly({"plate": box((-20, -20, 4), (20, 20, 20)) - rod(5, 0, 30), "peg": barbed})
     )
     (step,) = found.steps
-    assert [waiver.kind for waiver in step.waivers] == [c.kind for c in step.cautions] == ["forced"]
+    assert [waiver.kind for waiver in step.waivers] == ["forced"]
+    assert ([made.kind for made in found.connections], step.cautions) == (["snapped"], ())
     assert 0.3 <= step.waivers[0].depth + found.tolerance < 0.4
 
     cage = (

@@ -51,7 +51,7 @@ def test_a_nut_that_cannot_turn_in_its_pocket_has_its_screw_turned_instead():
     found = plan(assembly({"holder": holder, "screw": m6_screw(5, 14), "nut": m6_nut(-9)}))
     replay(found)
     assert order(found) == ["screw", "nut"]
-    assert found.steps[0].hold == ("nut",) or found.steps[0].up != (0, 0, 1)
+    assert found.hardware["nut"].captive
 
 
 @pytest.mark.parametrize("left_handed", [False, True])

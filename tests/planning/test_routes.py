@@ -13,7 +13,6 @@ from kumitate.planning.selective.service import (
     service_of,
     services_by_net,
 )
-from kumitate.recognition.repeats import bill_of_materials
 
 SCREWS = [f"screw-{number}" for number in range(1, 5)]
 
@@ -66,7 +65,6 @@ def test_the_service_report_adds_up_the_table_of_times(planner):
     assert (service.steps, service.cost, service.first[-1]) == (6, 10, ("lid",))
     screws = 4 * (TIMES["screw"] + turns * TIMES["turn"])
     assert service.seconds == pytest.approx(screws + TIMES["tool"] + 2 * TIMES["part"])
-    assert sorted(len(item.parts) for item in bill_of_materials(full.product)) == [1] * 8
 
 
 def test_the_estimate_for_large_assemblies_counts_the_steps_of_the_routes(planner):

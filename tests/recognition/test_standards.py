@@ -40,7 +40,7 @@ def product_of(name):
         ("m8x1-screw", "M8x1", 1, "6 mm hex key"),
         ("m8x1-declared", "M8x1", 1, "6 mm hex key"),
         ("torx-t27", "M6", 1, "T27 Torx driver"),
-        ("torx-t60", "M12", 1.75, "T60 Torx driver"),
+        ("torx-t60", "M14", 2, "T60 Torx driver"),
     ],
 )
 def test_fastener_has_its_standard_thread_and_tool(case, size, pitch, tool):

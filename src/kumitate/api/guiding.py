@@ -41,6 +41,7 @@ def recognised(plan: Plan) -> Plan:
     whole = planning.problem.product
     own = whole.without(whole.assembly.by_id.keys() - assembly.by_id.keys())
     own = replace(own, assembly=assembly, hardware=plan.hardware, connections=plan.connections)
+    own = replace(own, undrawn=plan.undrawn)
     return replace(plan, product=described(own, planning.scene))
 
 

@@ -44,9 +44,13 @@ class _Figure:
 
     @cached_property
     def probes(self) -> Floats:
-        """Vertices, since they crowd where the details are."""
-        vertices = self.shape.mesh.vertices
-        return np.asarray(vertices[:: 1 + len(vertices) // PROBES] - self.centre)
+        """The centres of triangles, which crowd where the details are.
+
+        A hole's vertices would lie on the face of a plate that has no hole there.
+        """
+        mesh = self.shape.mesh
+        some = mesh.triangles[:: 1 + len(mesh.triangles) // PROBES]
+        return np.asarray(mesh.vertices[some].mean(axis=1) - self.centre)
 
     @cached_property
     def frames(self) -> list[Floats]:

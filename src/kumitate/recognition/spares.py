@@ -146,11 +146,11 @@ def _clusters(found: Findings) -> list[list[int]]:
 def _original(found: Findings, spare: int, main: list[int]) -> int | None:
     """The part that it is named after, or failing that the one of most nearly its size."""
     piece = found.pieces[spare]
-    said, sides = stem(piece.part.name).split(), np.array(sides_of(piece.shape))
+    said, sides = words.plain(piece.part.name).split(), np.array(sides_of(piece.shape))
 
     def unlikeness(number: int) -> tuple[bool, float]:
         other = found.pieces[number]
-        theirs = stem(other.part.name)
+        theirs = words.plain(stem(other.part.name))
         named = speaks(theirs) and theirs.split()[:1] == said[:1]
         return not named, float(np.abs(sides - sides_of(other.shape)).max() / sides[0])
 

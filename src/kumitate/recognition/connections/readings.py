@@ -76,7 +76,13 @@ def readings_of(
     widths = [2 * hole.radius for hole in stack.holes if not hole.flare and not hole.thread]
     inch = bool(widths) and all(map(_is_inch, widths))
     drawn = [hole.thread for hole in stack.holes if hole.thread]
-    sizes = drawn or [s for s in _sizes() if any(_passing(w / s.diameter) < _MOST for w in widths)]
+    alone = len({hole.part for hole in stack.holes}) == 1  # only a set screw passes no hole
+    sizes = drawn or [
+        size
+        for size in _sizes()
+        if any(_passing(w / size.diameter) < _MOST for w in widths)
+        or (alone and any(_gripping(w, size) == 0 for w in widths))
+    ]
     readings: list[Reading] = []
     for way in (stack, stack.reversed())[:ends]:
         for size in dict.fromkeys(sizes):

@@ -28,10 +28,11 @@ _CLEARANCE = 1.05  # a hole this wide holds no thread
 _BRIDGING = 0.4  # of that height: the layers that a printed counterbore has above its floor
 _PROTRUSION = 1.0  # pitches beyond a nut
 _CORNERS = 2 / 3**0.5  # of a hexagon, over its flats
-_POCKET = 0.95, 1.08  # a trap's nearest wall over the nut's flats; its farthest over its nearest
+_POCKET = 0.95, 1.06  # a trap's nearest wall over the nut's flats; its farthest over its nearest
 _LARGEST_ALONE = 8  # mm: one plain bore that is wider is for a shaft or a fluid
 _TUBE = 4  # its outside over its bore, at most
 _CROSSING = 0.02  # the cosine between a set screw and its shaft
+_ROUNDING = 1e-6
 _SURE = 1.3  # the cost up to which a reading has no serious rival
 
 _HELD: dict[Hold, str] = {
@@ -225,7 +226,7 @@ def _listed(
     size = said.size or reading.size
     stock = stock_lengths(size.inch)
     short_of_floor = [n for n in stock if reading.seat + n <= screw.floor] or [stock[0]]
-    enough = (n for n in short_of_floor if reading.seat + n >= screw.tip - size.pitch)
+    enough = (n for n in short_of_floor if reading.seat + n >= screw.tip - size.pitch - _ROUNDING)
     length = said.length or next(enough, short_of_floor[-1])
     sunk, model = reading.recess == "countersink", models.get(size.name)
     kind = "countersunk" if sunk else "socket"

@@ -180,7 +180,7 @@ class _Shank:
         """A nut or an insert has its screw's thread, unless its name or its own figures differ."""
         other = self.found.pieces[hole.part]
         own = other.stated_size(2 * hole.radius)
-        if own is None and self._fit(hole) > _SNUG and other.bore_size:
+        if own is None and other.bore_size:
             own = other.bore_size if has_flats_of(other.form, other.bore_size) else None
         return own.name if own else self._size([hole])
 

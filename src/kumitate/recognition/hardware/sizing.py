@@ -14,7 +14,7 @@ from kumitate.recognition.standards.tools import is_inch
 _UNDER, _OVER = 0.015, 0.01  # a point's worth of misfit; tolerances take a thread only down
 _AT_ROOT = 3.0  # drawn at its root: believed only if the head or the pitch agrees
 _INCH, _SELDOM, _OTHER_SYSTEM = 0.5, 1.0, 1.0
-_AGREES = -2.0  # for each of a standard head and a modelled pitch
+_AGREES = -3.5  # for each of a standard head and a modelled pitch
 _MOST = 2.7  # a plain shank 4% under size
 _SAME = 0.03, 0.12  # how far a head's width and height may be from the standard's
 _SIMILAR = 0.2, 0.3  # and how far if it is still to be that kind of head

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 _INSTANCE_MARKS = re.compile(
-    r"([ _]v\d+(_\d+)?|[:.]\d+|\s*<\d+>|\s*\(\d+\)|_default\b.*|\s*\(mirror(ed)?\)|[ _]copy\b"
+    r"([ _]v\d+(_\d+)?|[:.]\d+|\s*<\d+>|\s*\(\d+\)|_default(?![a-z]).*|\s*\(mirror(ed)?\)|[ _]copy\b"
     r"|(?<=[a-z])_?0\d\d|[ _](dummy|new|final)|\^.*)+$",
     re.IGNORECASE,
 )

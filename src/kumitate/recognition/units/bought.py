@@ -87,7 +87,9 @@ def _groups(found: Findings) -> dict[frozenset[int], str]:
             branches[path[:depth]].append(piece.number)
         said = tidied(name).split()
         openings = (" ".join(said[:length]) for length in range(1, min(len(said), OPENING + 1)))
-        for own in {name, next(filter(words.bought_noun, openings), name)}:
+        # "NEMA17 rotor" is of that motor, but a "motor spring" is only near one.
+        coded = (text for text in openings if words.bought_noun(text) and words.is_code(text))
+        for own in {name, next(coded, name)}:
             if own == name or not words.is_made(name):
                 namesakes[path[:-1], own].append(piece.number)
     groups = {
@@ -162,7 +164,8 @@ class _Group:
         strays = self.own - next(c for c in scene.clumps(self.own) if self.lead.number in c)
         apart = any(not self._is_inside(k) for k in strays) and not self._is_board
         twice = sum(self.census.shapes[k] == self.census.shapes[self.lead.number] for k in self.own)
-        whole = self.size > NEARLY_ALL * scene.assembly.size and not self.noun
+        alone = not any(map(self._outside, self.members))
+        whole = (alone or self.size > NEARLY_ALL * scene.assembly.size) and not self.noun
         return not (apart or whole or twice > 2 or (twice == len(self.own)))
 
     def signs(self) -> Iterator[Sign]:
