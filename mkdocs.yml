@@ -47,6 +47,7 @@ nav:
   - Tutorial: tutorial.md
   - How-to:
       - how-to/exporting.md
+      - how-to/list-the-parts.md
       - how-to/correct-a-plan.md
       - how-to/edit-with-a-schema.md
       - how-to/check-an-order.md
@@ -69,6 +70,7 @@ nav:
   - Explanation:
       - explanation/planning.md
       - explanation/routes.md
+      - explanation/product.md
       - explanation/fasteners.md
       - explanation/stability.md
       - explanation/equations.md
