@@ -17,6 +17,8 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Compound
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
+CASES = Path(__file__).parents[1] / "formats/reading/cases"
+
 
 def block(size=(10, 10, 10), corner=(0, 0, 0)):
     return BRepPrimAPI_MakeBox(gp_Pnt(*corner), *size).Shape()
@@ -36,11 +38,14 @@ def shift(x=0, y=0, z=0):
     return TopLoc_Location(move)
 
 
-def write_step(path, members, unit="MM", separate=False):
-    """`members` lists (name, shape or list of members, offset). One object is one product."""
+def write_step(path, members, unit="MM", separate=False, prepare=None):
+    """`members` lists (name, shape or list of members, offset). One object is one product.
+
+    `prepare` is given the document and the products' labels by name, before they are written.
+    """
     document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
-    tool, labels = XCAFDoc_DocumentTool.ShapeTool_s(document.Main()), {}
+    tool, labels, named = XCAFDoc_DocumentTool.ShapeTool_s(document.Main()), {}, {}
 
     def product(name, content):
         if id(content) not in labels:
@@ -50,11 +55,14 @@ def write_step(path, members, unit="MM", separate=False):
                     tool.AddComponent(label, product(own, inner), shift(*offset))
             else:
                 tool.SetShape(label, content)
+            named[name] = label
             TDataStd_Name.Set_s(label, TCollection_ExtendedString(name, True))
         return labels[id(content)]
 
     product("top", members)
     tool.UpdateAssemblies()
+    if prepare:
+        prepare(document, named)
     STEPCAFControl_Writer()  # registers the settings
     Interface_Static.SetCVal_s("write.step.unit", unit)
     try:
@@ -76,21 +84,26 @@ def box_mesh(low, high):
     return trimesh.creation.box(bounds=np.array([low, high], dtype=float))
 
 
-def write_3mf(path: Path, model: str) -> Path:
+def write_3mf(path: Path, model: str, others=None) -> Path:
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("3D/3dmodel.model", model)
+        for name, content in {"3D/3dmodel.model": model, **(others or {})}.items():
+            archive.writestr(name, content)
     return path
+
+
+def mesh_3mf(*meshes):
+    mesh = trimesh.util.concatenate(meshes)
+    vertices = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in mesh.vertices)
+    faces = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in mesh.faces)
+    return f"<mesh><vertices>{vertices}</vertices><triangles>{faces}</triangles></mesh>"
 
 
 def model_3mf(unit="inch"):
     """A red unit cube, placed twice by components, once mirrored."""
-    cube = box_mesh((0, 0, 0), (1, 1, 1))
-    vertices = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in cube.vertices)
-    faces = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in cube.faces)
     return f"""<model unit="{unit}" xmlns="urn:core"><resources>
     <basematerials id="9"><base displaycolor="#FF0000"/></basematerials>
-    <object id="1" name="cube" pid="9" pindex="0"><mesh><vertices>{vertices}</vertices>
-    <triangles>{faces}</triangles></mesh></object>
+    <object id="1" name="cube" pid="9" pindex="0">{mesh_3mf(box_mesh((0, 0, 0), (1, 1, 1)))}
+    </object>
     <object id="2" name="pair"><components><component objectid="1"/>
     <component objectid="1" transform="-1 0 0 0 1 0 0 0 1 0 0 0"/></components></object>
     </resources><build><item objectid="2" transform="1 0 0 0 1 0 0 0 1 0 0 2"/></build></model>"""
@@ -98,6 +111,10 @@ def model_3mf(unit="inch"):
 
 def volumes(assembly):
     return [part.shape.mesh.volume for part in assembly.parts]
+
+
+def names(assembly):
+    return [part.name for part in assembly.parts]
 
 
 def bounds(assembly):

@@ -40,7 +40,8 @@ def export(
             folder. Plans are written by `save`.
         path: One path, or several.
         ap214: Write a mechanism's STEP as AP214, and not AP242.
-        density: In kg/m³, for a mechanism's parts that have no mass. By default 1000.
+        density: In kg/m³, for a mechanism's parts that have no mass or density, and for all where
+            the file gives them all one density. By default 1000.
 
     Raises:
         InputError: Naming the path and the cause.
@@ -104,7 +105,6 @@ def _mechanism(model: Mechanism, path: Path, ap214: bool, density: float | None)
     from kumitate.formats.robot.mjcf import mjcf_files
     from kumitate.formats.robot.step_kinematics.writing import kinematic_step
     from kumitate.formats.robot.urdf import urdf_files
-    from kumitate.geometry.mass import USUAL_DENSITY
 
     ending = path.suffix.lower()
     if ending in (".stp", ".step"):
@@ -112,7 +112,7 @@ def _mechanism(model: Mechanism, path: Path, ap214: bool, density: float | None)
         return {path: content}, lost
     if ending in (".urdf", ".xml", ".mjcf"):
         writer = urdf_files if ending == ".urdf" else mjcf_files
-        return writer(model, path, density or USUAL_DENSITY)
+        return writer(model, path, density)
     if ending not in _ASSEMBLY_ENDINGS:
         raise InputError.at(path, "choose an ending from: .stp .urdf .xml .yaml .json")
     return _posed(model.assembly, path)

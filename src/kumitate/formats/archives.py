@@ -4,13 +4,16 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from kumitate.formats.common.limits import Archive, check_limit, gunzip, read_bytes
+from kumitate.formats.cad.files import referred_names
+from kumitate.formats.common.limits import check_limit, gunzip, read_bytes
 from kumitate.formats.common.names import listed
 from kumitate.formats.common.reading import ReadOptions
+from kumitate.formats.common.zip_file import Archive
 from kumitate.formats.mesh import meshes
-from kumitate.formats.readers import ENDINGS, MESH_ENDINGS, read
+from kumitate.formats.readers import ENDINGS, MESH_ENDINGS, STEP_ENDINGS, read
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
+from kumitate.model.notice import Notice
 
 _MOST_LAYERS = 3
 _PREFIX = "kumitate-unpacked-"
@@ -33,14 +36,21 @@ def read_archive(path: Path, options: ReadOptions) -> Assembly:
         if read_bytes(path, first=2) == b"\x1f\x8b":
             inner = folder / _unpacked_name(path)
             gunzip(path, inner)
+            notices: tuple[Notice, ...] = ()
         else:
-            Archive(path).extract(folder)
-            inner = _main_entry(folder, path)
+            (archive := Archive(path, options.encoding)).extract(folder)
+            inner, notices = _main_entry(folder, path, options.encoding), archive.notices
         try:
             assembly = read(inner, options)
         except InputError as error:
             raise InputError(str(error).replace(str(folder), str(path))) from None
-    return replace(assembly, source=str(path), files=(str(path),))
+        used = {Path(file).resolve() for file in (str(inner), *assembly.files)}
+        if unused := [
+            f.name for f in _readable(sorted(folder.rglob("*"))) if f.resolve() not in used
+        ]:
+            notices += (Notice("left-out", f"Not read from {path.name}: {listed(unused)}."),)
+    notices += assembly.notices
+    return replace(assembly, source=str(path), files=(str(path),), notices=notices)
 
 
 def _unpacked_name(path: Path) -> str:
@@ -52,11 +62,14 @@ def _readable(files: list[Path]) -> list[Path]:
     return [
         file
         for file in files
-        if file.suffix.lower() in ENDINGS and file.name[0] != "." and "__MACOSX" not in file.parts
+        if file.suffix.lower() in ENDINGS
+        and file.name[0] != "."
+        and file.is_file()
+        and "__MACOSX" not in file.parts
     ]
 
 
-def _main_entry(folder: Path, archive: Path) -> Path:
+def _main_entry(folder: Path, archive: Path, encoding: str | None) -> Path:
     """The one file that no other refers to, or else the one folder of meshes."""
     everything = sorted(file for file in folder.rglob("*") if file.is_file())
     files = _readable(everything) or everything[:1]
@@ -69,6 +82,8 @@ def _main_entry(folder: Path, archive: Path) -> Path:
     referred = set()
     for model in models:
         content = read_bytes(model)
+        if model.suffix.lower() in STEP_ENDINGS:
+            content = "".join(f"'{name}" for name in referred_names(content, encoding)).encode()
         referred |= {f for f in models if f != model and _mentions(content, f.name.encode())}
     tops = [model for model in models if model not in referred] or sorted(homes)
     if len(tops) == 1:

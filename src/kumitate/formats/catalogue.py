@@ -8,8 +8,9 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from kumitate.formats.cad.files import referred_names
-from kumitate.formats.common.limits import MAX_TEXT_BYTES, Archive, read_bytes
+from kumitate.formats.common.limits import MAX_TEXT_BYTES, read_bytes
 from kumitate.formats.common.text import decode, opening
+from kumitate.formats.common.zip_file import Archive
 from kumitate.formats.readers import ENDINGS, MESH_ENDINGS, STEP_ENDINGS
 from kumitate.model.errors import InputError
 

@@ -16,7 +16,7 @@ def part_inertia(part: Part, density: float = USUAL_DENSITY) -> Inertia:
     if part.inertia:
         known = Inertia(part.inertia.mass, part.inertia.centre, _possible(part.inertia.tensor))
     elif part.shape and part.shape.mesh.areas.any():
-        known = mesh_inertia(part.shape.mesh, density)
+        known = mesh_inertia(part.shape.mesh, part.density or density)
     else:
         mass = density * 1e-9 * 4 / 3 * np.pi * TOKEN_RADIUS**3
         known = Inertia(mass, np.zeros(3), 0.4 * mass * TOKEN_RADIUS**2 * np.eye(3))

@@ -84,7 +84,7 @@ class Part:
 
     `id` is unique, stable and safe as a file name; `name` is the file's own text. `path` is the
     instance path below the root, its own instance last: parts that share a prefix are in one
-    subassembly of the CAD tree. `colour` is sRGB, 0 to 1.
+    subassembly of the CAD tree. `colour` is sRGB, 0 to 1. `density` is the file's, in kg/m³.
     """
 
     id: str
@@ -97,6 +97,7 @@ class Part:
     features: Mapping[str, Feature] = field(default_factory=dict)
     declared: Annotation = Annotation()
     inertia: Inertia | None = None
+    density: float | None = None
 
     @cached_property
     def bounds(self) -> Floats:

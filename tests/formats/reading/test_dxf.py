@@ -107,3 +107,82 @@ def test_drawing_with_no_outline_says_what_it_had(space, read):
     space.add_line((0, 0), (1, 1))
     with pytest.raises(InputError, match=r"no closed outline.*1 × line"):
         read()
+
+
+def test_broken_lines_are_no_outlines_in_any_language_or_by_block(space, read):
+    document = space.doc
+    document.linetypes.add("MITTE", [12, 8, -1.5, 1, -1.5])
+    document.linetypes.add("VERDECKT", [3, 2, -1])
+    document.layers.add("Achsen", linetype="MITTE")
+    for outline in (rectangle(0, 0, 60, 20), rectangle(10, 20, 40, 10)):
+        space.add_lwpolyline(outline, close=True)
+    space.add_circle((30, 15), 40, {"layer": "Achsen"})
+    ghost = document.blocks.new("ghost")
+    for owner, linetype in ((space, "VERDECKT"), (ghost, "BYBLOCK")):
+        owner.add_lwpolyline(rectangle(20, 10, 20, 16), close=True).dxf.linetype = linetype
+    space.add_blockref("ghost", (0, 0), {"linetype": "HIDDEN"})
+    assembly = read()
+    assert areas(assembly) == pytest.approx([60 * 20, 40 * 10])
+    assert "3 × dashed or centre line" in notices(assembly, "left-out")
+
+
+@pytest.mark.parametrize(
+    ("linetype", "pattern", "parts"),
+    [("破線", [3, 2, -1], 1), ("BORDERLINE", [0], 2), ("SOLID", [2, 2], 2), ("HIDDEN9", None, 1)],
+)
+def test_pattern_tells_a_broken_line_and_only_failing_that_its_name(
+    space, read, linetype, pattern, parts
+):
+    if pattern:
+        space.doc.linetypes.add(linetype, pattern)
+    space.add_lwpolyline(rectangle(0, 0, 4, 2), close=True)
+    space.add_lwpolyline(rectangle(0, 2, 2, 2), close=True, dxfattribs={"linetype": linetype})
+    assert len(read().parts) == parts
+
+
+def test_linetype_by_block_passes_through_nested_blocks_from_a_layer(space, read):
+    by_block = {"linetype": "ByBlock"}
+    space.doc.layers.add("phantom", linetype="DASHED")
+    space.doc.blocks.new("inner").add_circle((0, 0), 1, dxfattribs=by_block)
+    space.doc.blocks.new("outer").add_blockref("inner", (0, 0), dxfattribs=by_block)
+    space.add_blockref("outer", (0, 0), dxfattribs={"layer": "phantom"})
+    space.add_blockref("outer", (5, 0))
+    assert bounds(read())[:, 0, 0] == pytest.approx([4], abs=0.01)
+
+
+def test_layer_that_is_off_hides_only_its_own_share_of_a_block(space, read):
+    space.doc.layers.add("off").off()
+    block = space.doc.blocks.new("pair")
+    block.add_lwpolyline(rectangle(0, 0, 4, 2), close=True, dxfattribs={"layer": "shown"})
+    block.add_lwpolyline(rectangle(0, 2, 2, 2), close=True)
+    space.add_blockref("pair", (0, 0), dxfattribs={"layer": "off"})
+    assert areas(read()) == pytest.approx([8])
+
+
+def test_other_drawings_and_paper_space_are_named(space, read):
+    space.add_lwpolyline(rectangle(0, 0, 4, 2), close=True)
+    space.doc.add_xref_def("motor.dwg", "motor")
+    space.add_blockref("motor", (0, 0))
+    space.doc.paperspace().add_circle((0, 0), 1)
+    said = notices(read(), "left-out")
+    assert "motor.dwg" in said
+    assert "1 × in paper space" in said
+
+
+@pytest.mark.parametrize(
+    ("code", "length"),
+    [
+        (1, 25.4),
+        (8, 0.0000254),
+        (9, 0.0254),
+        (10, 914.4),
+        (13, 0.001),
+        (14, 100),
+        (21, 304.8006096),
+        (22, 25.4000508),
+    ],
+)
+def test_every_unit_is_exact(space, read, code, length):
+    space.doc.header["$INSUNITS"] = code
+    space.add_lwpolyline(rectangle(0, 0, 1e5, 1e5), close=True)
+    assert bounds(read())[0, 1, 0] == pytest.approx(1e5 * length, rel=1e-9)

@@ -1,6 +1,5 @@
 """STEP, IGES and BREP files: checked here, then read by OpenCascade in its own process."""
 
-import os
 import re
 import tempfile
 from collections.abc import Sequence
@@ -16,6 +15,7 @@ from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.scene import Instance, Product, assemble
 from kumitate.formats.common.shapes import joined
 from kumitate.formats.common.text import decode
+from kumitate.formats.robot.step_kinematics.exchange import unescaped
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
@@ -63,7 +63,9 @@ def _step_shapes(data: bytes, path: Path, options: ReadOptions) -> Assembly:
     files: dict[Path, None] = {path: None}
     _follow_references(path, data, (path.resolve(),), files, notices)
     size = sum(file.stat().st_size for file in files)
-    beside = [(os.path.relpath(file, path.parent), read_bytes(file)) for file in list(files)[1:]]
+    beside = [
+        (str(file).removeprefix(str(path.parent)), read_bytes(file)) for file in list(files)[1:]
+    ]
     root = store.remembered(
         store.key("step", options.tolerance, data, *(item for pair in beside for item in pair)),
         lambda: worker.call("documents:read_step", path, recoded, options, source=path, size=size),
@@ -110,12 +112,14 @@ def brep_shapes(
     ]
 
 
-def referred_names(data: bytes) -> list[str]:
+def referred_names(data: bytes, encoding: str | None = None) -> list[str]:
     """The part files that a STEP file names."""
-    return [
-        re.sub(r"[\r\n]", "", raw.decode(errors="replace")).replace("''", "'")
-        for raw in dict.fromkeys(_REFERENCE.findall(data))
-    ]
+    names = b"\n".join(re.sub(rb"[\r\n]", b"", raw) for raw in _REFERENCE.findall(data))
+    try:
+        text = names.decode()
+    except UnicodeError:
+        text = decode(names, "a part file's name", encoding).text
+    return [unescaped(name) for name in dict.fromkeys(text.split("\n")) if name]
 
 
 def _follow_references(

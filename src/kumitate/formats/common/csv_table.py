@@ -57,23 +57,38 @@ class Table:
         return value
 
 
-def read_table(path: Path, headings: Collection[str] = (), encoding: str | None = None) -> Table:
+def read_table(
+    path: Path,
+    headings: Collection[str] = (),
+    encoding: str | None = None,
+    *,
+    columns: Collection[str] = (),
+) -> Table:
     """Read a CSV with any usual separator, passing over title rows, empty rows and # comments.
 
-    The header is the first row that has one of `headings`, or if none are given, the last row
-    above the first row of numbers.
+    The header is the first row that has one of `headings`. If none are given the table is of
+    numbers, and its header is above the first row of them: the row that names the most `columns`,
+    or else the last.
     """
     decoded = read_text(path, encoding)
     text, separators = decoded.text, ";\t,|"
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         text, separators = text[declared.end() - 1 :], declared[1]
-    rows = max((_rows(text, separator, path) for separator in separators), key=_regularity)
+    splits = {separator: _rows(text, separator, path) for separator in separators}
+    separator = max(splits, key=lambda each: _regularity(splits[each]))
+    rows = [_trimmed(row) for row in splits[separator]]
     if not rows:
         raise InputError.at(path, "the file has no rows")
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
     rows = [Row(row.line, row.cells[margin:]) for row in rows]
-    rows = rows if headings else _without_units(rows)
-    at = _header_at(rows, {heading.casefold() for heading in headings})
+    if headings:
+        named = {heading.casefold() for heading in headings}
+        at = next((k for k, row in enumerate(rows) if _names(row, named)), None)
+    else:
+        rows = _without_units(rows)
+        at = _header_above_numbers(rows, {column.casefold() for column in columns})
+        if at is not None:
+            rows[at + 1 :] = _within(rows[at], rows[at + 1 :], separator, path)
     header = () if at is None else rows[at].cells
     body = [
         Row(row.line, row.cells + ("",) * (len(header) - len(row.cells)))
@@ -103,18 +118,21 @@ def _rows(text: str, separator: str, path: Path) -> list[Row]:
         for raw in reader:
             cells = [cell.strip().replace("\n", " ") for cell in raw]
             cells = [c[1:] if c[:1] == "'" and c[1:].startswith(_FORMULA) else c for c in cells]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not cells[0].startswith("# "):
+            if any(cells) and not cells[0].startswith("# "):
                 rows.append(Row(reader.line_num, tuple(cells)))
     except csv.Error as error:
         raise InputError.at(path, f"not a table: {error}", reader.line_num) from None
     return rows
 
 
+def _trimmed(row: Row) -> Row:
+    return Row(row.line, row.cells[: max(k for k, cell in enumerate(row.cells, 1) if cell)])
+
+
 def _regularity(rows: list[Row]) -> int:
-    """How many rows share the commonest width above one. Ties go to the semicolon."""
-    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    """How many rows share the commonest width above one, with or without the empty cells at
+    their ends. Ties go to the semicolon."""
+    widths = Counter(w for row in rows for w in {len(row.cells), len(_trimmed(row).cells)} if w > 1)
     return max(widths.values(), default=0)
 
 
@@ -129,16 +147,44 @@ def _without_units(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _header_at(rows: list[Row], headings: set[str]) -> int | None:
-    if headings:
-        named = (k for k, row in enumerate(rows) if headings & {c.casefold() for c in row.cells})
-        return next(named, None)
+def _names(row: Row, names: set[str]) -> int:
+    """How many of the names the row has, with or without a unit."""
+    cells = [cell.casefold() for cell in row.cells]
+    return len(names & {*cells, *(UNIT.sub("", cell) for cell in cells)})
+
+
+def _header_above_numbers(rows: list[Row], columns: set[str]) -> int | None:
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    for k, row in enumerate(rows):
-        numbers = sum(_as_number(cell) is not None for cell in row.cells)
-        if 2 * numbers >= width and len(row.cells) >= width:
-            return k - 1 if k else None
-    return next(k for k, row in enumerate(rows) if len(row.cells) >= width)
+    full = [k for k, row in enumerate(rows) if len(row.cells) >= width]
+    numeric = (
+        k for k in full if 2 * sum(_as_number(c) is not None for c in rows[k].cells) >= width
+    )
+    first = next(numeric, len(rows))
+    # An axis may be called by a number, so the first row of numbers may be the header itself.
+    above = range(first + (first < len(rows) and _names(rows[first], columns) == width))
+    most, at = max(((_names(rows[k], columns), k) for k in above), default=(0, None))
+    if most:
+        return at
+    return (first - 1 if first else None) if first < len(rows) else full[0]
+
+
+def _within(header: Row, body: list[Row], separator: str, path: Path) -> list[Row]:
+    """A number beyond the last heading shows that a row is not split as it was meant."""
+    width = len(header.cells)
+    if width == 1 and separator == ",":  # with one column, nothing forces quotes on "0,5"
+        joined = [Row(row.line, (",".join(row.cells),)) for row in body]
+        if all(re.fullmatch(r"[^,]*|[+-]?[\d.\s]+,\d+", row.cells[0]) for row in joined):
+            return joined
+    for row in body:
+        if any(_as_number(cell) is not None for cell in row.cells[width:]):
+            cause = (
+                f"this row has {len(row.cells)} cells, but line {header.line} heads only {width}"
+            )
+            hint = "; a decimal comma needs quotes, or semicolons between cells" * (
+                separator == ","
+            )
+            raise InputError.at(path, cause + hint, row.line)
+    return body
 
 
 def _as_number(text: str) -> float | None:

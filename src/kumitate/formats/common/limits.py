@@ -1,10 +1,8 @@
 """The stated limits on input, and the ways of opening files that keep to them."""
 
 import gzip
-import io
-import zipfile
 import zlib
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from kumitate.model.errors import InputError
@@ -20,7 +18,6 @@ MAX_NESTING = 64
 MAX_VALUES = 5_000_000  # in an assembly file, with its aliases expanded
 MAX_COORDINATE = 1e12
 _CHUNK = 1 << 24
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
 def check_limit(source: str | Path, count: float, limit: float, what: str) -> None:
@@ -56,42 +53,6 @@ def gunzip(path: Path, target: Path) -> None:
                 check_limit(path, file.tell(), MAX_UNPACKED_BYTES, "bytes when unpacked")
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
         raise InputError.at(path, f"the gzip data is damaged or cut short ({error})") from None
-
-
-class Archive:
-    """A zip file whose members, by their `/`-separated `names`, are within the limits."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        try:
-            self._zip = zipfile.ZipFile(io.BytesIO(read_bytes(path)))
-        except _ZIP_ERRORS:
-            raise InputError.at(path, "not a zip archive, or one that is cut short") from None
-        members = [member for member in self._zip.infolist() if not member.filename.endswith("/")]
-        check_limit(path, len(members), MAX_PARTS, "files in an archive")
-        # zipfile never yields more than a member declares, so the declared sizes are binding.
-        size = sum(member.file_size for member in members)
-        check_limit(path, size, MAX_UNPACKED_BYTES, "bytes when unpacked")
-        self._members = {member.filename.replace("\\", "/"): member for member in members}
-        self.names = list(self._members)
-
-    def read(self, name: str, limit: int = MAX_UNPACKED_BYTES) -> bytes:
-        if name not in self._members:
-            raise InputError.at(self.path, f"the archive has no {name}")
-        check_limit(self.path, self._members[name].file_size, limit, f"bytes in {name}")
-        try:
-            return self._zip.read(self._members[name])
-        except _ZIP_ERRORS as error:
-            raise InputError.at(self.path, f"{name} cannot be unpacked: {error}") from None
-
-    def extract(self, folder: Path) -> None:
-        for name in self.names:
-            steps = PurePosixPath(name).parts
-            if not steps or name.startswith("/") or ".." in steps or ":" in steps[0]:
-                raise InputError.at(self.path, f'the member "{name}" points outside the archive')
-            target = folder.joinpath(*steps)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(self.read(name))
 
 
 def parse_xml(data: bytes | str, source: str | Path) -> Element:

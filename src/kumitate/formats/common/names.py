@@ -13,6 +13,16 @@ _GENERIC = re.compile(
     r"[ _:]?\d*|",
     re.IGNORECASE,
 )
+# A CAD system names a body by a serial number, or after the feature that last changed it.
+_MADE_UP_BODY = re.compile(
+    r"[\W\d_]*|.*\b(hole|wizard)\d+|base-\w+|R\d+|([\w-]*-)?"
+    r"(body|part|solid|brep|shape|shell|\*?vol(ume)?|(volumen)?körper|corps|corpo|cuerpo|s[oó]lido"
+    r"|(твердое )?тело|ボディ|ソリッド|实体|實體|본체|바디|extru(de|sion)|revol(ve|ution)|fillet"
+    r"|chamfer|mirror(ed)?|sweep|loft|thicken|combine|split|draft|imported|(cir|l)pattern|boolean"
+    r"|cut|pad|fusion|move/copy|フィレット|面取り|.*押し出し|.*拉伸|圆角|倒角|verrundung|fase"
+    r"|.*austragen)[ _.]?\d+(\[\d+\])?",
+    re.IGNORECASE,
+)
 _FILE_ENDINGS = re.compile(r"(\.(step|stp|igs|iges|stl|sldprt|sldasm|ipt|iam|catpart))+$", re.I)
 # "assembly" is the root node of parts.glb, "world" that of its readers; Windows keeps the others.
 _RESERVED = re.compile(r"assembly|world|con|prn|aux|nul|com\d|lpt\d")
@@ -22,6 +32,12 @@ _LONGEST_ID = 48
 def is_generic(name: str) -> bool:
     """Whether an exporter made the name up, as with SOLID, NONE, Body3 or NAUO12."""
     return bool(_GENERIC.fullmatch(name.strip()))
+
+
+def body_name(name: str) -> str:
+    """The name of a solid or a slicer's volume, if a person chose it."""
+    bare = re.sub(r"(\s?\(\d+\)|:\d+)+$", "", name[:200].strip())
+    return "" if is_generic(bare) or _MADE_UP_BODY.fullmatch(bare) else best_name(name)
 
 
 def best_name(*candidates: str) -> str:

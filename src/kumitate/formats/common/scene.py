@@ -15,6 +15,7 @@ import numpy as np
 from kumitate.formats.common.limits import MAX_NESTING, MAX_PARTS, MAX_TRIANGLES, check_limit
 from kumitate.formats.common.names import (
     best_name,
+    body_name,
     ids_for,
     is_generic,
     listed,
@@ -30,25 +31,39 @@ from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Shape
 
+HIDDEN = "the file hides them"
+
 
 @dataclass(eq=False)
 class Body:
-    """One solid. `flaws` holds (kind of notice, what is wrong with it)."""
+    """One solid. `flaws` holds (kind of notice, what is wrong with it).
+
+    `name` betters its part's name, and never the id or path. `density` is in kg/m³. `hidden`
+    gives the reason to leave it out; it is still counted, so that hiding it renumbers no other.
+    """
 
     shape: Shape
     name: str = ""
     colour: Vector | None = None
     flaws: tuple[tuple[str, str], ...] = ()
+    density: float | None = None
+    hidden: str = ""
 
 
 @dataclass(eq=False)
 class Product:
-    """A part or a subassembly, which any number of instances may place."""
+    """A part or a subassembly, which any number of instances may place.
+
+    `title` betters the name as a body's does. `split` is set where the file itself says whether
+    the bodies are separate parts.
+    """
 
     name: str
     bodies: list[Body] = field(default_factory=list)
     children: list[Instance] = field(default_factory=list)
     colour: Vector | None = None
+    title: str = ""
+    split: bool | None = None
 
 
 @dataclass(eq=False)
@@ -59,17 +74,23 @@ class Instance:
     matrix: Floats = field(default_factory=lambda: np.eye(4))
     name: str = ""
     colour: Vector | None = None
+    hidden: str = ""
 
 
 @dataclass(frozen=True)
 class Occurrence:
-    """A product with bodies, where the tree puts it in the world."""
+    """A product with bodies, where the tree puts it in the world.
+
+    `nameless` means that it shares the name of the level above, for want of its own.
+    """
 
     product: Product
     name: str
     path: tuple[str, ...]
     matrix: Floats
     colour: Vector | None
+    hidden: str
+    nameless: bool
 
 
 def assemble(
@@ -85,7 +106,7 @@ def assemble(
     check_limit(source, _count(root, source, {}, 0), MAX_PARTS, "parts")
     top = _without_wrappers(Instance(root))
     name = best_name(top.product.name, root.name, Path(source).stem)
-    leaves = list(_occurrences(top, name, (), top.matrix, None))
+    leaves = list(_occurrences(top, name, (), nameless=False))
     found = [leaf for leaf in leaves if leaf.product.bodies]
     if not found:
         cause = " ".join(["the file holds no solid or surface.", *(n.message for n in notices)])
@@ -95,10 +116,15 @@ def assemble(
     check_limit(
         source, sum(len(b.shape.mesh.triangles) for b in bodies), MAX_TRIANGLES, "triangles"
     )
+    if all(leaf.hidden or body.hidden for leaf in found for body in leaf.product.bodies):
+        found = [replace(leaf, hidden="") for leaf in found]
+        for body in bodies:
+            body.hidden = ""
+        notices = [*notices, Notice("hidden", "The file hides every part, so all are read.")]
     split, said = _choose_splits(found, split_solids)
     parts, flaws = _parts(found, split, source)
     said += flaws
-    if empty := [leaf.name for leaf in leaves if not leaf.product.bodies]:
+    if empty := [leaf.name for leaf in leaves if not (leaf.product.bodies or leaf.hidden)]:
         said.append(Notice("empty-product", f"Left out for having no faces: {listed(empty)}."))
     return Assembly(
         name,
@@ -127,12 +153,12 @@ def _without_wrappers(top: Instance) -> Instance:
 
 
 def _occurrences(
-    instance: Instance, name: str, path: tuple[str, ...], matrix: Floats, colour: Vector | None
+    instance: Instance, name: str, path: tuple[str, ...], *, nameless: bool
 ) -> Iterator[Occurrence]:
-    product = instance.product
-    colour = instance.colour or colour
+    """The instance has its place in the world, and has inherited its colour and being hidden."""
+    product, matrix, colour = instance.product, instance.matrix, instance.colour
     if product.bodies or not product.children:
-        yield Occurrence(product, name, path, matrix, colour)
+        yield Occurrence(product, name, path, matrix, colour, instance.hidden, nameless)
     choose = name_at_top if not path and len(product.children) > 1 else best_name
     names = [choose(child.product.name, child.name, name) for child in product.children]
     labels = [
@@ -143,15 +169,20 @@ def _occurrences(
         # A lone unnamed leaf is the product above it, not a further level.
         lone = bool(path) and names == [name] and not product.bodies
         below = path if lone else (*path, label)
-        yield from _occurrences(child, own, below, matrix @ child.matrix, colour)
+        hidden = instance.hidden or child.hidden
+        placed = Instance(child.product, matrix @ child.matrix, "", child.colour or colour, hidden)
+        yield from _occurrences(placed, own, below, nameless=own == name and len(names) > 1)
 
 
 def _choose_splits(
     found: Sequence[Occurrence], split_solids: bool | None
 ) -> tuple[set[Product], list[Notice]]:
     several = {leaf.product: leaf.name for leaf in found if len(leaf.product.bodies) > 1}
-    if split_solids is not None or not several:
-        return set(several if split_solids else ()), []
+    if split_solids is not None:
+        return {p for p in several if split_solids and p.split is not False}, []
+    told = {product for product in several if product.split}
+    if not (several := {p: name for p, name in several.items() if p.split is None}):
+        return told, []
     size = _extent(found)
     solids = sum(len(leaf.product.bodies) for leaf in found)
     placed = {leaf.product: leaf for leaf in found}
@@ -170,9 +201,10 @@ def _choose_splits(
         (split, "Each solid is taken as a part in: {}. --keep-solids keeps products whole."),
         (set(several) - split, "Solids are kept as one part in: {}. --split-solids parts them."),
     ):  # fmt: skip
-        if names := [f"{name} ({len(p.bodies)})" for p, name in several.items() if p in products]:
+        counts = {p: sum(not body.hidden for body in p.bodies) for p in several if p in products}
+        if names := [f"{several[p]} ({count})" for p, count in counts.items() if count > 1]:
             notices.append(Notice("multi-solid", verdict.format(listed(names))))
-    return split, notices
+    return split | told, notices
 
 
 def _extent(leaves: Sequence[Occurrence]) -> float:
@@ -194,29 +226,45 @@ def _parts(
     }
     known_flaws = {body: _flaws(body) for bodies in pieces.values() for body in bodies}
     reshaped: dict[tuple[Body, bytes], Shape] = {}
-    parts, flaws = [], []
+    parts, flaws, reasons = [], [], []
+    hidden: dict[str, list[str]] = {}
     for leaf in found:
-        pose, rest = _rigid_and_rest(leaf.matrix, source)
+        pose, rest = _rigid_and_rest(leaf, source)
         bodies = pieces[leaf.product]
-        names = [leaf.name if is_generic(b.name) else best_name(b.name) for b in bodies]
-        for body, name, label in zip(bodies, names, numbered(names, ":"), strict=True):
+        labels = numbered([leaf.name] * len(bodies), ":")
+        for body, label in zip(bodies, labels, strict=True):
             key = (body, np.round(rest, 9).tobytes())
             if key not in reshaped:
                 reshaped[key] = transformed(body.shape, rest)
             path = (*leaf.path, label) if len(bodies) > 1 or not leaf.path else leaf.path
             colour = leaf.colour or body.colour or leaf.product.colour
-            parts.append(Part("", name, reshaped[key], pose, path, colour))
+            name = leaf.product.title or leaf.name
+            if len(bodies) > 1 or leaf.nameless or is_generic(name):
+                name = body_name(body.name) or name
+            parts.append(Part("", name, reshaped[key], pose, path, colour, density=body.density))
             flaws.append(known_flaws[body])
-    ids = ids_for([part.name for part in parts])
+            reasons.append(leaf.hidden or body.hidden)
+            if reasons[-1]:
+                hidden.setdefault(reasons[-1], []).append(name)
+        if leaf.product not in split and not reasons[-1]:
+            for body in (body for body in leaf.product.bodies if body.hidden):
+                own = body_name(body.name) or f"a solid of {parts[-1].name}"
+                hidden.setdefault(body.hidden, []).append(own)
+    ids = ids_for([leaf.name for leaf in found for _ in pieces[leaf.product]])
+    shown = [number for number, reason in enumerate(reasons) if not reason]
     flawed: dict[tuple[str, str], list[str]] = {}
-    for part_id, own in zip(ids, flaws, strict=True):
-        for flaw in own:
-            flawed.setdefault(flaw, []).append(part_id)
+    for number in shown:
+        for flaw in flaws[number]:
+            flawed.setdefault(flaw, []).append(ids[number])
     notices = [
         Notice(kind, f"{what}: {listed(which)}.", tuple(which))
         for (kind, what), which in flawed.items()
     ]
-    return tuple(replace(part, id=id_) for part, id_ in zip(parts, ids, strict=True)), notices
+    notices += [
+        Notice("hidden", f"Left out, as {reason}: {listed(names)}.")
+        for reason, names in hidden.items()
+    ]
+    return tuple(replace(parts[number], id=ids[number]) for number in shown), notices
 
 
 def _flaws(body: Body) -> tuple[tuple[str, str], ...]:
@@ -227,18 +275,25 @@ def _flaws(body: Body) -> tuple[tuple[str, str], ...]:
 
 
 def _whole(product: Product) -> Body:
-    bodies = product.bodies
+    bodies = [body for body in product.bodies if not body.hidden] or product.bodies
     largest = max(bodies, key=lambda body: float(np.ptp(body.shape.mesh.bounds, axis=0).sum()))
     flaws = tuple(dict.fromkeys(flaw for body in bodies for flaw in body.flaws))
-    return Body(joined([body.shape for body in bodies]), "", largest.colour, flaws)
+    density = largest.density
+    if len(densities := {b.density for b in bodies if b.density}) > 1:  # the mean keeps the mass
+        volumes = [
+            sum(abs(b.shape.mesh.volume) for b in bodies if b.density == d) for d in densities
+        ]
+        density = float(np.average(list(densities), weights=np.add(volumes, 1e-300)))
+    shape, name = joined([body.shape for body in bodies]), "" if bodies[1:] else largest.name
+    return Body(shape, name, largest.colour, flaws, density, largest.hidden)
 
 
-def _rigid_and_rest(matrix: Floats, source: str | Path) -> tuple[Pose, Floats]:
+def _rigid_and_rest(leaf: Occurrence, source: str | Path) -> tuple[Pose, Floats]:
     """`matrix = pose @ rest`, where `rest` holds any mirroring and scaling."""
-    linear = matrix[:3, :3]
-    left, stretches, right = np.linalg.svd(linear)
+    matrix = leaf.matrix
+    left, stretches, right = np.linalg.svd(matrix[:3, :3])
     if stretches[2] <= stretches[0] * 1e-9:
-        raise InputError.at(source, "a part's placement squashes it flat")
+        raise InputError.at(source, f"the placement of {leaf.name} squashes it flat")
     rotation = left @ right
     mirror = np.diag([np.sign(np.linalg.det(rotation)), 1.0, 1.0])
     rest = np.eye(4)

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+CODE_PAGES = ("cp1252", "cp1251", "cp932", "gb18030")
+DOS_CODE_PAGES = ("cp850", "cp866", *CODE_PAGES)  # Windows still uses these for names in a zip
 _FOREIGN_WORD = re.compile(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?")
 _FOREIGN_STRETCH = re.compile(rb"[^\n]{0,2}[\x80-\xff][^\n]*")
 
@@ -33,7 +35,12 @@ def read_text(path: Path, encoding: str | None = None) -> Decoded:
     return decode(read_bytes(path, MAX_TEXT_BYTES), path, encoding)
 
 
-def decode(data: bytes, source: str | Path, encoding: str | None = None) -> Decoded:
+def decode(
+    data: bytes,
+    source: str | Path,
+    encoding: str | None = None,
+    guesses: Sequence[str] = CODE_PAGES,
+) -> Decoded:
     """What the file marks comes first, then `encoding`, then UTF-8, then the likeliest guess."""
     chosen = marked_encoding(data) or encoding
     try:
@@ -44,7 +51,7 @@ def decode(data: bytes, source: str | Path, encoding: str | None = None) -> Deco
         if chosen:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError.at(source, f"the text is not valid {chosen}", line) from None
-    guess = _likeliest_code_page(data)
+    guess = _likeliest_code_page(data, guesses)
     text = _tidy(data.decode(guess, errors="replace"))
     sample = next(iter(_FOREIGN_WORD.findall(text)), "")[:20]
     message = (
@@ -75,7 +82,7 @@ def _tidy(text: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _likeliest_code_page(data: bytes) -> str:
+def _likeliest_code_page(data: bytes, guesses: Sequence[str]) -> str:
     sample = b"\n".join(_FOREIGN_STRETCH.findall(data)[:500])
     lenient = sample.decode(errors="replace")
     strays = lenient.count("\ufffd")
@@ -89,14 +96,22 @@ def _likeliest_code_page(data: bytes) -> str:
             return -1.0
         return sum(map(_PLAUSIBILITY[encoding], words)) / max(len(words), 1)
 
-    return max(_PLAUSIBILITY, key=score)
+    return max(guesses, key=score)
 
 
 def _western(word: str) -> float:
     """Accents come singly or in pairs, among plain letters."""
     foreign = [letter for letter in word if not letter.isascii()]
     usual = all(letter.isalpha() or letter in "°±×²³€–—‘’“”«»\xa0½¼¾®™" for letter in foreign)
-    return 0.9 * (usual and len(foreign) <= 2)
+    # These are rare in the text itself, and common where another code page is misread.
+    rare = re.search("[ŠŽšžŒƒˆÐÞðþõÕÚ]|[²³][a-z]|[a-z][„“”][a-z]", word)
+    return (0.6 if rare else 0.9) * (usual and len(foreign) <= 2)
+
+
+def _western_name(word: str) -> float:
+    """Nearly every byte is a letter in cp850, so a word must also have the form of one."""
+    formed = word.isupper() or word[1:].islower() or word[0] in "Øø°" or word[-1] == "°"
+    return _western(word) * (1 if formed and re.search("[A-Za-zØø°]", word) else 0.6)
 
 
 def _cyrillic(word: str) -> float:
@@ -110,9 +125,18 @@ def _common_share(word: str, encoding: str, leads: range, lowest_trail: int) -> 
     return common / len(codes) * (0.93 if len(codes) > 1 else 0.7)
 
 
+def _japanese(word: str) -> float:
+    """Half-width katakana share their bytes with Chinese, but a voicing mark has few places."""
+    if re.fullmatch("[A-Za-z]?(?=.*[ﾞﾟ])([ｶ-ﾄﾊ-ﾎ]ﾞ|[ﾊ-ﾎ]ﾟ|[ｧ-ﾝ]){3,}[A-Za-z]?", word):
+        return 0.94
+    return _common_share(word, "cp932", range(0x81, 0x99), 0x40)
+
+
 _PLAUSIBILITY: dict[str, Callable[[str], float]] = {
     "cp1252": _western,
+    "cp850": _western_name,
     "cp1251": _cyrillic,
-    "cp932": lambda word: _common_share(word, "cp932", range(0x81, 0x99), 0x40),
+    "cp866": _cyrillic,
+    "cp932": _japanese,
     "gb18030": lambda word: _common_share(word, "gb18030", range(0xA1, 0xD8), 0xA1),
 }

@@ -11,8 +11,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from kumitate.formats.common.limits import MAX_DOCUMENT_BYTES, Archive, parse_xml
+from kumitate.formats.common.limits import MAX_DOCUMENT_BYTES, parse_xml
 from kumitate.formats.common.shapes import check_coordinates
+from kumitate.formats.common.zip_file import Archive
 from kumitate.model.arrays import Vector, vector
 from kumitate.model.pose import Pose
 

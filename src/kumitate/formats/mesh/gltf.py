@@ -1,22 +1,20 @@
 """glTF and GLB. A node's primitives are one part; metres and Y-up become millimetres and Z-up."""
 
-import base64
-import json
+import re
 import struct
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
 
-from kumitate.formats.common.limits import MAX_NESTING, MAX_TRIANGLES, check_limit, read_bytes
-from kumitate.formats.common.names import best_name, is_safe_id
+from kumitate.formats.common.limits import MAX_NESTING, MAX_PARTS, check_limit
+from kumitate.formats.common.names import best_name, is_generic, is_safe_id, listed
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import Body, Instance, Product, assemble
+from kumitate.formats.common.scene import HIDDEN, Body, Instance, Product, assemble
 from kumitate.formats.common.shapes import mesh_shape, scaling
-from kumitate.formats.common.text import decode
-from kumitate.formats.mesh.glb import COMPONENT_TYPES, GENERATOR, METRES_Y_UP
+from kumitate.formats.mesh.glb import GENERATOR, METRES_Y_UP
+from kumitate.formats.mesh.gltf_data import DRACO, MESHOPT, GltfData, extension
 from kumitate.formats.mesh.meshes import separate_bodies
 from kumitate.model.arrays import Floats, Vector, vector
 from kumitate.model.assembly import Assembly
@@ -24,8 +22,10 @@ from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
 
 LARGEST_IN_METRES = 30.0  # a machine that claims to be larger was exported in some other unit
-_TRIANGLES, _STRIP, _FAN = 4, 5, 6
-_COMPRESSIONS = ("KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression")
+_INSTANCING, _VISIBILITY = "EXT_mesh_gpu_instancing", "KHR_node_visibility"
+_UNDERSTOOD = (DRACO, *MESHOPT, _INSTANCING, _VISIBILITY, "KHR_mesh_quantization")
+_OF_LOOKS = re.compile(r"material|texture|light|animation|xmp")  # such extensions move no vertex
+_WIDTHS = {"translation": 3, "rotation": 4, "scale": 3}
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, struct.error)
 
 
@@ -40,23 +40,11 @@ def read_gltf(path: Path, options: ReadOptions) -> Assembly:
 
 class _Document:
     def __init__(self, path: Path) -> None:
-        self.path, self.files = path, [path]
-        data, self._buffers = read_bytes(path), {}
-        if data.startswith(b"glTF"):
-            version, total, length = struct.unpack_from("<III", data, 4)
-            if version != 2:
-                raise InputError.at(path, f"glTF version {version} is not read; export version 2")
-            if total > len(data):
-                raise InputError.at(path, "the GLB file is cut short")
-            self._buffers[0] = data[28 + length :] if total > 28 + length else b""
-            data = data[20 : 20 + length]
-        self.root = json.loads(decode(data, path).text)
-        for name in self.root.get("extensionsRequired", ()):
-            if name in _COMPRESSIONS:
-                cause = f"meshes packed with {name} are not read; export without it"
-                raise InputError.at(path, cause)
-        self._meshes: dict[int, list[Body]] = {}
-        self._nodes: dict[int, Instance] = {}
+        self.path, self._data = path, GltfData(path)
+        self.root = self._data.root
+        self._meshes: dict[tuple[int, tuple[float, ...]], list[Body]] = {}
+        self._nodes: dict[int, list[Instance]] = {}
+        self._skipped: dict[str, list[str]] = {}  # names, by what is said of them
 
     def assembly(self, options: ReadOptions) -> Assembly:
         nodes = self.root.get("nodes", [])
@@ -66,15 +54,25 @@ class _Document:
             below = {child for node in nodes for child in node.get("children", ())}
             tops = [number for number in range(len(nodes)) if number not in below]
         instances = self._with_geometry(tops, 0)
-        if sum("mesh" in node for node in nodes) == 1:
+        meshed = [node for node in nodes if "mesh" in node]
+        if len(meshed) == 1 and not extension(meshed[0], _INSTANCING):
             for bodies in self._meshes.values():
                 bodies[:] = [b for body in bodies for b in separate_bodies(body.shape, self.path)]
+        for number, node in enumerate(nodes):
+            if "mesh" in node and number not in self._nodes:
+                self._skip("Left out, as they are not in the file's default scene", node)
+        for name in self.root.get("extensionsRequired", ()):
+            if name not in _UNDERSTOOD and not _OF_LOOKS.search(name):
+                self._skip("Shapes may be wrong, as these extensions are not read", {"name": name})
+        notices = [Notice("left-out", f"{what}: {listed(n)}.") for what, n in self._skipped.items()]
 
         def scaled(millimetres: float) -> Assembly:
             upright = scaling(millimetres / 1000) @ np.linalg.inv(METRES_Y_UP)
             placed = [replace(each, matrix=upright @ each.matrix) for each in instances]
             root = Product("", children=placed)
-            return assemble(root, self.path, options.split_solids, files=self.files)
+            return assemble(
+                root, self.path, options.split_solids, notices=notices, files=self._data.files
+            )
 
         if self.root["asset"].get("generator") == GENERATOR:
             return self._as_written(scaled(1000))
@@ -105,39 +103,67 @@ class _Document:
         name, unitless = str(top["extras"]["name"]), bool(top["extras"]["unitless"])
         return replace(assembly, name=name, parts=parts, unitless=unitless)
 
+    def _skip(self, what: str, owner: Any) -> None:
+        self._skipped.setdefault(what, []).append(str(owner.get("name") or "one with no name"))
+
     def _with_geometry(self, numbers: list[int], depth: int) -> list[Instance]:
         """Cameras, lights and bare markers are not products."""
-        nodes = (self._node(number, depth) for number in numbers)
-        return [node for node in nodes if node.product.bodies or node.product.children]
+        check_limit(self.path, depth - 1, MAX_NESTING, "levels of nesting; does it contain itself?")
+        found: list[Instance] = []
+        for number in numbers:
+            if number not in self._nodes:
+                self._nodes[number] = self._instances(self.root["nodes"][number], depth)
+            found += [n for n in self._nodes[number] if n.product.bodies or n.product.children]
+            check_limit(self.path, len(found), MAX_PARTS, "parts")
+        return found
 
-    def _node(self, number: int, depth: int) -> Instance:
-        check_limit(self.path, depth, MAX_NESTING, "levels of nesting; does it contain itself?")
-        if number not in self._nodes:
-            node = self.root["nodes"][number]
-            product = Product(str(node.get("name", "")))
-            product.children = self._with_geometry(node.get("children", ()), depth + 1)
-            if "mesh" in node:
-                mesh = self.root["meshes"][node["mesh"]]
-                product.name = best_name(product.name, str(mesh.get("name", "")))
-                product.bodies, product.colour = self._bodies(node["mesh"]), self._colour(mesh)
-            self._nodes[number] = Instance(product, _matrix(node))
-        return self._nodes[number]
+    def _instances(self, node: Any, depth: int) -> list[Instance]:
+        product = Product(str(node.get("name", "")))
+        product.children = self._with_geometry(node.get("children", ()), depth + 1)
+        whole = _placed(product, node)
+        if "mesh" not in node:
+            # gltfpack moves each mesh to a nameless child, which holds the scale of its integers.
+            for child in product.children if len(product.children) == 1 else ():
+                if child.product.name == best_name() and not is_generic(product.name):
+                    child.product.title = product.name
+            return [whole]
+        mesh = self.root["meshes"][node["mesh"]]
+        product.name = best_name(product.name, str(mesh.get("name", "")))
+        bodies = self._bodies(node["mesh"], node.get("weights", mesh.get("weights", [])))
+        if "skin" in node:
+            self._skip("These are read in their pose at rest, without their skin's joints", node)
+        given = extension(node, _INSTANCING).get("attributes", {})
+        if not given:
+            product.bodies, product.colour = bodies, self._colour(mesh)
+            return [whole]
+        # Only the copies are drawn, and the node's children stay single.
+        count = self.root["accessors"][next(iter(given.values()))]["count"]
+        check_limit(self.path, count, MAX_PARTS, "parts")
+        columns = {
+            name: self._data.accessor(given[name.upper()], width)
+            for name, width in _WIDTHS.items()
+            if name.upper() in given
+        }
+        one = Product(product.name, bodies, colour=self._colour(mesh))
+        copies = [_placed(one, {n: rows[k] for n, rows in columns.items()}) for k in range(count)]
+        for copy in copies:
+            copy.matrix, copy.hidden = whole.matrix @ copy.matrix, whole.hidden or copy.hidden
+        return [*copies, whole]
 
-    def _bodies(self, number: int) -> list[Body]:
-        if number not in self._meshes:
-            points, corners, count = [np.zeros((0, 3))], [np.zeros((0, 3), np.int64)], 0
-            for primitive in self.root["meshes"][number]["primitives"]:
-                mode = primitive.get("mode", _TRIANGLES)
-                if mode in (_TRIANGLES, _STRIP, _FAN):
-                    points.append(self._accessor(primitive["attributes"]["POSITION"], 3))
-                    order = np.arange(len(points[-1]))
-                    if "indices" in primitive:
-                        order = order[self._accessor(primitive["indices"], 1).ravel().astype(int)]
-                    corners.append(_triangles(order, mode) + count)
-                    count += len(points[-1])
+    def _bodies(self, number: int, weights: list[float]) -> list[Body]:
+        if (key := (number, tuple(weights))) not in self._meshes:
+            mesh = self.root["meshes"][number]
+            points, corners, count = [np.zeros((0, 3))], [np.zeros((0, 3), np.int32)], 0
+            for primitive in mesh["primitives"]:
+                if surface := self._data.surface(primitive, weights):
+                    points.append(surface[0])
+                    corners.append(surface[1] + count)
+                    count += len(surface[0])
             shape = mesh_shape(np.vstack(points), np.vstack(corners), self.path)
-            self._meshes[number] = [Body(shape)] if shape else []
-        return self._meshes[number]
+            if not shape:
+                self._skip("Left out, as these meshes have only points or lines", mesh)
+            self._meshes[key] = [Body(shape)] if shape else []
+        return self._meshes[key]
 
     def _colour(self, mesh: Any) -> Vector | None:
         for primitive in mesh["primitives"]:
@@ -153,52 +179,14 @@ class _Document:
                     return vector(np.round(np.nan_to_num(curved), 6))
         return None
 
-    def _accessor(self, number: int, width: int) -> Floats:
-        accessor = self.root["accessors"][number]
-        check_limit(self.path, accessor["count"], 3 * MAX_TRIANGLES, "vertices")
-        kind = accessor["componentType"]
-        values = np.zeros((accessor["count"], width))
-        if "bufferView" in accessor:
-            values[:] = self._view(accessor, kind, values.shape)
-        if sparse := accessor.get("sparse"):
-            rows = self._view(
-                sparse["indices"], sparse["indices"]["componentType"], (sparse["count"], 1)
-            )
-            values[rows.ravel()] = self._view(sparse["values"], kind, (sparse["count"], width))
-        return (
-            values / np.iinfo(COMPONENT_TYPES[kind]).max if accessor.get("normalized") else values
-        )
 
-    def _view(self, owner: Any, kind: int, shape: tuple[int, ...]) -> Any:
-        view, dtype = self.root["bufferViews"][owner["bufferView"]], np.dtype(COMPONENT_TYPES[kind])
-        start = view.get("byteOffset", 0) + owner.get("byteOffset", 0)
-        strides = (view.get("byteStride") or shape[1] * dtype.itemsize, dtype.itemsize)
-        data = self._buffer(view["buffer"])
-        if min(start, *strides, *shape) < 0 or start + (shape[0] - 1) * strides[0] > len(data):
-            raise InputError.at(self.path, "the mesh data is damaged or cut short")
-        return np.ndarray(shape, dtype, data, start, strides)
-
-    def _buffer(self, number: int) -> bytes:
-        uri = self.root["buffers"][number].get("uri")
-        if uri and not self._buffers.get(number):
-            if uri.startswith("data:"):
-                self._buffers[number] = base64.b64decode(uri.partition(",")[2])
-            elif ":" in (name := unquote(uri)) or name.startswith(("/", "\\")):
-                raise InputError.at(
-                    self.path, f"refers to {name}, but only files beside it are read"
-                )
-            else:
-                self.files.append(self.path.parent / name)
-                self._buffers[number] = read_bytes(self.files[-1])
-        return self._buffers[number]
-
-
-def _triangles(order: Any, mode: int) -> Any:
-    if mode == _TRIANGLES:
-        return order.reshape(-1, 3)
-    k = np.arange(max(len(order) - 2, 0))
-    columns = (0 * k, k + 1, k + 2) if mode == _FAN else (k, k + 1 + k % 2, k + 2 - k % 2)
-    return order[np.column_stack(columns)]
+def _placed(product: Product, node: Any) -> Instance:
+    """A scale of zero along all three axes is the core format's way to hide a node."""
+    matrix = _matrix(node)
+    if vanishes := not matrix[:3, :3].any():
+        matrix[:3, :3] = np.eye(3)
+    hidden = vanishes or extension(node, _VISIBILITY).get("visible") is False
+    return Instance(product, matrix, hidden=HIDDEN if hidden else "")
 
 
 def _matrix(node: Any) -> Floats:

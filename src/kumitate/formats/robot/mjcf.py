@@ -24,7 +24,7 @@ _STIFF = {"solref": f"{2 * _TIMESTEP} 1", "solimp": "0.9999 0.9999 0.001"}
 
 
 def mjcf_files(
-    mechanism: Mechanism, path: Path, density: float
+    mechanism: Mechanism, path: Path, density: float | None
 ) -> tuple[dict[Path, bytes | str], list[Notice]]:
     robot = Robot(mechanism, path, density)
     root = _Model(robot).built()

@@ -1,5 +1,6 @@
 """Tables of joint values and tool paths, in millimetres and degrees."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -20,15 +21,17 @@ def read_joint_values(
     path: Path, mechanism: Mechanism, encoding: str | None = None
 ) -> tuple[dict[str, Floats], list[Notice]]:
     """Columns are headed by axis names; with no heading, they are all the axes in order."""
-    table, names = _read(path, encoding), [axis.name for axis in mechanism.axes]
+    names = [axis.name for axis in mechanism.axes]
+    table = _read(path, names, encoding)
     folded = {name.casefold(): name for name in names} | {name: name for name in names}
     titles = [title if title in folded else UNIT.sub("", title) for title in table.header]
     titles = titles or names * (len(table.rows[0].cells) == len(names))
     meant = [folded.get(title) or folded.get(title.casefold()) for title in titles]
     if not any(meant):
-        raise InputError.at(
-            path, f"no column is headed by an axis; the axes are: {', '.join(names)}"
+        cause = (
+            f"no column is headed by an axis ({_found(table)}); the axes are: {', '.join(names)}"
         )
+        raise InputError.at(path, cause)
     if twice := [name for name in meant if name and meant.count(name) > 1]:
         raise InputError.at(path, f"two columns are headed {twice[0]}")
     notices = list(table.notices)
@@ -44,15 +47,18 @@ def read_joint_values(
 
 def read_tool_path(path: Path, encoding: str | None = None) -> tuple[Floats, list[Notice]]:
     """Rows x, y, z and perhaps i, j, k: the tip, and the direction from it up the tool."""
-    table = _read(path, encoding)
+    table = _read(path, _PATH_COLUMNS, encoding)
     titles = [UNIT.sub("", title).casefold() for title in table.header]
     width = len(table.rows[0].cells)
     titles = titles or list(_PATH_COLUMNS[:width] if width in (3, 6) else ())
     present = [name for name in _PATH_COLUMNS if name in titles]
     if present not in (list(_PATH_COLUMNS), list(_PATH_COLUMNS[:3])):
-        raise InputError.at(
-            path, "a tool path needs the columns x, y, z, and i, j, k or none of those"
+        cause = (
+            f"a tool path needs the columns x, y, z, and i, j, k or none of those ({_found(table)})"
         )
+        raise InputError.at(path, cause)
+    if twice := [name for name in present if titles.count(name) > 1]:
+        raise InputError.at(path, f"two columns are headed {twice[0]}")
     rows = np.column_stack([_column(table, titles.index(name)) for name in present])
     for flat in np.flatnonzero(~rows[:, 3:].any(axis=1))[:1] if len(present) == 6 else ():
         raise InputError.at(path, "the tool axis has no length", table.rows[flat].line)
@@ -61,8 +67,16 @@ def read_tool_path(path: Path, encoding: str | None = None) -> tuple[Floats, lis
     return rows, [*table.notices, *(said if ignored else ())]
 
 
-def _read(path: Path, encoding: str | None) -> Table:
-    if not (table := read_table(path, encoding=encoding)).rows:
+def _found(table: Table) -> str:
+    if table.header:
+        return "the headings are " + listed(f'"{title[:40]}"' for title in table.header)
+    return (
+        f"there are no headings, and line {table.rows[0].line} has {len(table.rows[0].cells)} cells"
+    )
+
+
+def _read(path: Path, columns: Collection[str], encoding: str | None) -> Table:
+    if not (table := read_table(path, encoding=encoding, columns=columns)).rows:
         raise InputError.at(path, "the table has no rows of numbers")
     return table
 

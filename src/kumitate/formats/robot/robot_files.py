@@ -5,6 +5,7 @@ Every link's frame has the world's axes, and its origin on the joint that carrie
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element, indent, tostring
 
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from kumitate.formats.common.names import ids_for, listed
 from kumitate.formats.common.shapes import obj_text
-from kumitate.geometry.mass import part_inertia
+from kumitate.geometry.mass import USUAL_DENSITY, part_inertia
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Part
 from kumitate.model.mechanism import Axis, Joint, Link, Mechanism
@@ -27,8 +28,8 @@ _GREY = (0.7, 0.72, 0.75)
 class Robot:
     """`files` gathers the meshes, in a folder beside the model's own file."""
 
-    def __init__(self, mechanism: Mechanism, path: Path, density: float) -> None:
-        self.mechanism, self.path, self.density = mechanism, path, density
+    def __init__(self, mechanism: Mechanism, path: Path, density: float | None) -> None:
+        self.mechanism, self.path, self.density = mechanism, path, density or USUAL_DENSITY
         self.origins = {link.name: np.zeros(3) for link in mechanism.links}
         for joint in mechanism.joints:
             if not joint.closes_loop:
@@ -42,9 +43,19 @@ class Robot:
                 self.meshes[part.shape] = f"{folder}/{part.id}.obj"
                 self.files[path.parent / self.meshes[part.shape]] = _obj(part.shape.mesh)
         self.notices: list[Notice] = []
-        if guessed := [p.name for p in parts if not (p.inertia or p.declared.mass)]:
+        unweighed = [part for part in parts if not (part.inertia or part.declared.mass)]
+        stated = {part.density for part in parts}
+        # One material throughout is most often the CAD system's default, which nobody chose.
+        is_default = len(stated) == 1 and None not in stated
+        self._overrides = bool(density) and is_default
+        if guessed := [p.name for p in unweighed if self._overrides or not p.density]:
             names = listed(guessed)
-            self.warn(f"masses are estimated at {density:g} kg/m³ (see --density) for {names}")
+            self.warn(f"masses are estimated at {self.density:g} kg/m³ (see --density) for {names}")
+        elif unweighed and is_default:
+            self.warn(
+                f"the file gives every part {parts[0].density:g} kg/m³, which may be its CAD "
+                "system's default; --density overrides it"
+            )
 
     def warn(self, text: str) -> None:
         self.notices.append(Notice("export", f"{self.path.name}: {text}."))
@@ -65,6 +76,7 @@ class Robot:
     def inertia(self, link: Link, origin: Floats) -> Inertia:
         """In metres, from the origin."""
         parts = [self.mechanism.assembly.by_id[part] for part in link.parts]
+        parts = [replace(p, density=None) if self._overrides else p for p in parts]
         own = Inertia.combined([part_inertia(p, self.density).moved(p.pose) for p in parts])
         return Inertia(own.mass, METRES * (own.centre - origin), METRES**2 * own.tensor)
 

@@ -21,7 +21,7 @@ _SPECK = Inertia(1e-6, np.zeros(3), 1e-12 * np.eye(3))
 
 
 def urdf_files(
-    mechanism: Mechanism, path: Path, density: float
+    mechanism: Mechanism, path: Path, density: float | None
 ) -> tuple[dict[Path, bytes | str], list[Notice]]:
     robot, root = Robot(mechanism, path, density), Element("robot", name=mechanism.assembly.name)
     for link in mechanism.links:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeIndex
 from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopoDS import TopoDS_Shape
 
 from kumitate.cache import store
+from kumitate.formats.cad.occ.containers import ShapeIndex
 from kumitate.formats.cad.occ.forks import forked_map
 from kumitate.formats.cad.occ.healing import healed, is_tessellated, sewn
 from kumitate.formats.cad.occ.meshing import shape_of
@@ -18,7 +18,7 @@ from kumitate.formats.cad.occ.topology import (
     to_bytes,
     unplaced,
 )
-from kumitate.formats.common.scene import Body, Product
+from kumitate.formats.common.scene import HIDDEN, Body, Product
 from kumitate.formats.common.shapes import is_open, transformed
 from kumitate.geometry.repair import shell_volumes, shells
 from kumitate.model.arrays import Vector
@@ -28,6 +28,7 @@ _OPEN = ("surface-body", "Open surfaces, not solids, so what is inside them is u
 _STRAY = ("surface-body", "Open surfaces that lay beside the solids were left out of")
 _UNMESHED = ("unmeshed-face", "Faces that could not be meshed, even after healing, leave holes in")
 _LOST = ("unmeshed-face", "A solid that could not be meshed at all is missing from")
+_DOUBTED = ("density", "No material has the density that the file states, so it is not used for")
 
 
 @dataclass(frozen=True)
@@ -50,24 +51,42 @@ class Workshop:
     """Collects products with their shapes; `finish` then gives them all their bodies.
 
     The unit of work is a piece: one solid, or all of a product's faces that are in none.
-    `names` and `colours` belong to single solids, by their `number`. `raw` shapes need healing.
+    `names`, `colours`, `densities` and `hidden` know solids and shells by their `number`.
+    `flaws` are those of every body. `raw` shapes need healing.
     """
 
     deflection: float
     raw: bool = False
     names: dict[int, str] = field(default_factory=dict)
     colours: dict[int, Vector] = field(default_factory=dict)
+    densities: dict[int, float | None] = field(default_factory=dict)
+    hidden: set[int] = field(default_factory=set)
+    flaws: tuple[tuple[str, str], ...] = ()
     _index: ShapeIndex = field(default_factory=ShapeIndex)
     _orders: list[tuple[Product, list[TopoDS_Shape]]] = field(default_factory=list)
 
     def number(self, piece: TopoDS_Shape) -> int:
         return int(self._index.Add(unplaced(piece)))
 
+    def numbers(self, shape: TopoDS_Shape) -> list[int]:
+        """Of the solids in a shape, and of its shells that are in none."""
+        pieces = (*explore(shape, TopAbs_SOLID), *explore(shape, TopAbs_SHELL, TopAbs_SOLID))
+        return [self.number(piece) for piece in pieces]
+
     def add(self, product: Product, shape: TopoDS_Shape) -> None:
         pieces = list(explore(shape, TopAbs_SOLID))
-        loose = [*explore(shape, TopAbs_SHELL, TopAbs_SOLID)]
-        if loose := [*loose, *explore(shape, TopAbs_FACE, TopAbs_SHELL)]:
-            pieces.append(compound(loose))
+        loose: dict[bool, list[TopoDS_Shape]] = {False: [], True: []}
+        for shell in explore(shape, TopAbs_SHELL, TopAbs_SOLID):
+            loose[self.number(shell) in self.hidden].append(shell)
+        loose[False] += explore(shape, TopAbs_FACE, TopAbs_SHELL)
+        for hidden, members in loose.items():
+            if members:
+                pieces.append(compound(members))
+                number = self.number(pieces[-1])
+                if hidden:
+                    self.hidden.add(number)
+                if (first := self.number(members[0])) in self.densities:
+                    self.densities[number] = self.densities[first]
         self._orders.append((product, pieces))
 
     def finish(self) -> None:
@@ -87,13 +106,22 @@ class Workshop:
                 shape = transformed(each.shape, matrix_of(piece.Location()))
                 number = self.number(piece)
                 flaws = (_UNMESHED,) * bool(each.failed_faces) + (_OPEN,) * each.is_sheet
-                body = Body(shape, self.names.get(number, ""), self.colours.get(number), flaws)
+                flaws += self.flaws + (_DOUBTED,) * (self.densities.get(number, 0) is None)
+                body = Body(
+                    shape,
+                    self.names.get(number, ""),
+                    self.colours.get(number),
+                    flaws,
+                    self.densities.get(number),
+                    HIDDEN if number in self.hidden else "",
+                )
                 (sheets if each.is_sheet else solids).append(body)
         # Beside solids, sheets are construction surfaces or cosmetic threads.
         bodies = solids + [sheet for sheet in sheets if not solids or _encloses_volume(sheet)]
         lost = any(each.shape is None and not each.is_sheet for _, each in found)
-        for first in bodies[:1]:
-            first.flaws += (_LOST,) * lost + (_STRAY,) * (len(bodies) < len(solids) + len(sheets))
+        stray = any(sheet not in bodies and not sheet.hidden for sheet in sheets)
+        for first in sorted(bodies, key=lambda body: bool(body.hidden))[:1]:
+            first.flaws += (_LOST,) * lost + (_STRAY,) * stray
         return bodies
 
     def _remembered(self, content: bytes) -> list[Meshed]:

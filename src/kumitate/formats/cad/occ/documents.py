@@ -1,17 +1,14 @@
 """STEP, IGES and BREP files to product trees, through OpenCascade's assembly documents."""
 
 import io
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from OCP.collections import Sequence_TDF_Label
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.IGESCAFControl import IGESCAFControl_Reader
 from OCP.Interface import Interface_Static
 from OCP.Quantity import Quantity_Color, Quantity_TOC_sRGB
 from OCP.STEPCAFControl import STEPCAFControl_Reader
-from OCP.StepShape import StepShape_ManifoldSolidBrep
 from OCP.TCollection import TCollection_AsciiString, TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_Tool
@@ -22,7 +19,9 @@ from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTo
 from OCP.XCAFDoc import XCAFDoc_ShapeTool as Shapes
 
 from kumitate.formats.cad.occ.bodies import Workshop
+from kumitate.formats.cad.occ.containers import Labels, ShapeIndex
 from kumitate.formats.cad.occ.healing import healed, is_tessellated, leave_unhealed
+from kumitate.formats.cad.occ.properties import Properties, properties_of
 from kumitate.formats.cad.occ.topology import (
     compound,
     diagonal,
@@ -35,13 +34,16 @@ from kumitate.formats.cad.occ.topology import (
 from kumitate.formats.common.limits import MAX_NESTING, check_limit
 from kumitate.formats.common.names import is_generic
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import Instance, Product
+from kumitate.formats.common.scene import HIDDEN, Instance, Product
 from kumitate.model.arrays import Vector
 from kumitate.model.errors import InputError
 
 _TRIM_AS_MARKED, _TRIM_IN_SPACE = 0, 3
 _SMALL = 15.0  # mm; only below this does the deflection follow from the size
 _TELLING_VERTICES = 500
+_UNREAD = ("left-out", "Damage in the file may have cost the density or the visibility of")
+# For each hidden instance, the placed shapes that are still to be passed on the way down to it.
+_Ways = frozenset[frozenset[int]]
 
 
 def new_document() -> TDocStd_Document:
@@ -64,8 +66,12 @@ def read_step(path: Path, recoded: bytes | None, options: ReadOptions) -> Produc
     leave_unhealed(reader)
     reader.Transfer(document)
     tree = _Tree(document, path, options, raw=True)
-    for solid, name in _solid_names(reader):
-        tree.workshop.names[tree.workshop.number(solid)] = name
+    shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
+    try:
+        for properties in properties_of(reader, shapes, recoded or path):
+            tree.take(properties)
+    except (AttributeError, TypeError, ValueError, ArithmeticError):  # the shapes may be sound
+        tree.workshop.flaws = (_UNREAD,)
     return tree.root()
 
 
@@ -109,43 +115,41 @@ def products_of(shapes: list[TopoDS_Shape], options: ReadOptions) -> list[Produc
     return products
 
 
-def _solid_names(reader: STEPCAFControl_Reader) -> Iterator[tuple[TopoDS_Shape, str]]:
-    """Asked for directly: the reader's own option would also label every face and edge."""
-    transfer = reader.Reader().WS().TransferReader()
-    entities = reader.Reader().StepModel().Entities()
-    entities.SelectType(StepShape_ManifoldSolidBrep.get_type_descriptor_s(), True)
-    entities.Start()
-    while entities.More():
-        name = entities.Value().Name()
-        transfer.RecordResult(entities.Value())
-        shape = transfer.ShapeResult(entities.Value())
-        if name is not None and not shape.IsNull():
-            text = name.String()
-            for solid in explore(shape, TopAbs_SOLID):
-                yield solid, TCollection_ExtendedString(text, True).ToExtString()
-        entities.Next()
-
-
 class _Tree:
     def __init__(
         self, document: TDocStd_Document, source: Path, options: ReadOptions, *, raw: bool = False
     ) -> None:
         self._source = source
-        self._products: dict[str, Product] = {}
-        self._roots = Sequence_TDF_Label()
+        self._products: dict[tuple[str, _Ways], Product] = {}
+        self._placed = ShapeIndex()
+        self._ways: dict[int, set[frozenset[int]]] = {}  # by each placed shape on them
+        self._roots = Labels()
         XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes(self._roots)
         self._document = document  # labels die with it
         whole = compound(Shapes.GetShape_s(label) for label in self._roots)
         size = _size_of_raw(whole) if raw else diagonal(whole)
         self.workshop = Workshop(options.deflection(min(size, 1e5) or 1.0), raw)
 
+    def take(self, properties: Properties) -> None:
+        workshop = self.workshop
+        for shape, name in properties.names():
+            workshop.names |= dict.fromkeys(workshop.numbers(shape), name)
+        for shape, density in properties.densities():
+            workshop.densities |= dict.fromkeys(workshop.numbers(shape), density)
+        for hidden in properties.hidden():
+            if isinstance(hidden, list):
+                for step in (way := frozenset(map(self._placed.Add, hidden))):
+                    self._ways.setdefault(step, set()).add(way)
+            else:
+                workshop.hidden.update(workshop.numbers(hidden))
+
     def root(self) -> Product:
         root = Product("")
-        self._fill(root, list(self._roots), 0)
+        self._fill(root, list(self._roots), 0, frozenset())
         self.workshop.finish()
         return root
 
-    def _fill(self, parent: Product, labels: list[TDF_Label], depth: int) -> None:
+    def _fill(self, parent: Product, labels: list[TDF_Label], depth: int, begun: _Ways) -> None:
         check_limit(self._source, depth, MAX_NESTING, "levels of nesting")
         loose = []
         for label in labels:
@@ -159,7 +163,11 @@ class _Tree:
                 loose.append(shape)
                 parent.colour = parent.colour or _colour(label) or _colour(target)
             elif not is_generic(_name(target)) or any(True for _ in explore(shape, TopAbs_FACE)):
-                instance = Instance(self._product(target, depth))
+                step = self._placed.FindIndex(shape)
+                ways = frozenset(w - {step} for w in {*begun, *self._ways.get(step, ())})
+                instance = Instance(self._product(target, depth, ways - {frozenset()}))
+                if frozenset() in ways or not XCAFDoc_ColorTool.IsVisible_s(target):
+                    instance.hidden = HIDDEN
                 if is_reference:
                     instance.matrix = matrix_of(Shapes.GetLocation_s(label))
                     instance.name, instance.colour = _name(label), _colour(label)
@@ -167,25 +175,27 @@ class _Tree:
         if loose:
             self.workshop.add(parent, compound(loose))
 
-    def _product(self, label: TDF_Label, depth: int) -> Product:
+    def _product(self, label: TDF_Label, depth: int, ways: _Ways) -> Product:
         entry = TCollection_AsciiString()
         TDF_Tool.Entry_s(label, entry)
-        if (key := entry.ToCString()) not in self._products:
+        if (key := (entry.ToCString(), ways)) not in self._products:
             product = self._products[key] = Product(_name(label), colour=_colour(label))
-            below = Sequence_TDF_Label()
+            below = Labels()
             is_whole_file = not depth and self._roots.Length() == 1
             if Shapes.IsAssembly_s(label) and (is_whole_file or not _only_groups_faces(label)):
                 Shapes.GetComponents_s(label, below)
-                self._fill(product, list(below), depth + 1)
+                self._fill(product, list(below), depth + 1, ways)
             else:
                 Shapes.GetSubShapes_s(label, below)
-                self._note_colours(product, below)
+                self._note_styles(product, below)
                 self.workshop.add(product, Shapes.GetShape_s(label))
         return self._products[key]
 
-    def _note_colours(self, product: Product, labels: Sequence_TDF_Label) -> None:
+    def _note_styles(self, product: Product, labels: Labels) -> None:
         for label in labels:
             shape = Shapes.GetShape_s(label)
+            if not XCAFDoc_ColorTool.IsVisible_s(label):
+                self.workshop.hidden.update(self.workshop.numbers(shape))
             if shape.ShapeType() == TopAbs_SOLID:
                 if colour := _colour(label):
                     self.workshop.colours[self.workshop.number(shape)] = colour
@@ -214,7 +224,7 @@ def _only_groups_faces(label: TDF_Label) -> bool:
     """Whether all below an assembly is unnamed surfaces, which may need each other to close."""
     if any(True for _ in explore(Shapes.GetShape_s(label), TopAbs_SOLID)):
         return False
-    below, target = Sequence_TDF_Label(), TDF_Label()
+    below, target = Labels(), TDF_Label()
     Shapes.GetComponents_s(label, below, True)
     return all(
         Shapes.GetReferredShape_s(each, target) and is_generic(_name(target)) for each in below

@@ -1,10 +1,10 @@
 """What kind of geometry a numbered face or edge of a shape is."""
 
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
-from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeIndex
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE
 from OCP.TopoDS import TopoDS
 
+from kumitate.formats.cad.occ.containers import ShapeIndex
 from kumitate.formats.cad.occ.topology import explore, from_brep_file
 
 _SUPPORTS = {

@@ -6,7 +6,6 @@ time. It is told not to, and each distinct solid is healed here as far as it nee
 
 from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
-from OCP.collections import DataMap_TCollection_AsciiString_TCollection_AsciiString as Settings
 from OCP.Geom import Geom_OffsetSurface
 from OCP.ShapeFix import ShapeFix_Shape, ShapeFix_Solid
 from OCP.STEPCAFControl import STEPCAFControl_Reader
@@ -15,6 +14,7 @@ from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_SHELL, T
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape
 
+from kumitate.formats.cad.occ.containers import Settings
 from kumitate.formats.cad.occ.topology import compound, diagonal, explore
 
 # The reader's own bounds, in mm, for a file that states no precision.

@@ -20,7 +20,6 @@ from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeRevol,
     BRepPrimAPI_MakeSphere,
 )
-from OCP.collections import List_TopoDS_Shape
 from OCP.Geom import Geom_CylindricalSurface
 from OCP.Geom2d import Geom2d_Line
 from OCP.gp import gp, gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Dir2d, gp_Pnt, gp_Pnt2d, gp_Vec
@@ -28,6 +27,7 @@ from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
 
 from kumitate.formats.assembly_file.recipes import Recipe, kind_of, pose_of
+from kumitate.formats.cad.occ.containers import ShapeList
 from kumitate.formats.cad.occ.documents import products_of
 from kumitate.formats.cad.occ.topology import from_records, moved
 from kumitate.formats.common.reading import ReadOptions
@@ -81,7 +81,7 @@ def _combined(kind: str, members: list[TopoDS_Shape]) -> TopoDS_Shape:
     for batch in (
         [[other] for other in others] if kind == "intersection" else [others] * bool(others)
     ):
-        operation, arguments, tools = _BOOLEANS[kind](), List_TopoDS_Shape(), List_TopoDS_Shape()
+        operation, arguments, tools = _BOOLEANS[kind](), ShapeList(), ShapeList()
         arguments.Append(shape)
         for other in batch:
             tools.Append(other)

@@ -12,7 +12,7 @@ _STRING = r"'(?:[^']|'')*+'"
 _COMMENT = re.compile(rf"({_STRING})|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _ENTITY = re.compile(rf"#(\d++)\s*+=\s*(\w*)\s*((?:[^;']++|{_STRING})*+)")
 _TOKEN = re.compile(rf"{_STRING}|[(),]|[^\s(),']+")
-_ESCAPE = re.compile(r"\\X2\\([0-9A-F]*)\\X0\\|\\X\\([0-9A-F]{2})|\\\\|''")
+_ESCAPE = re.compile(r"\\X2\\((?:[0-9A-F]{4})*)\\X0\\|\\X\\([0-9A-F]{2})|\\\\|''")
 
 
 class Reference(int):
@@ -53,6 +53,10 @@ class Exchange:
         tokens = iter(_TOKEN.findall(re.sub(r"[\r\n]", "", body))[1:])
         return Entity(kind, _values(tokens))
 
+    def __iter__(self) -> Iterator[int]:
+        """The entities' numbers, in the file's order."""
+        return iter(self._raw)
+
     def of_type(self, *kinds: str) -> Iterator[tuple[Reference, list[Any]]]:
         for number, (kind, _) in self._raw.items():
             if kind in kinds:
@@ -88,10 +92,14 @@ def _values(tokens: Iterator[str], depth: int = 0) -> list[Any]:
 
 def _value(token: str) -> object:
     if token[0] == "'":
-        return _ESCAPE.sub(_unescaped, token[1:-1])
+        return unescaped(token[1:-1])
     if token[0] == "#":
         return Reference(token[1:])
     return None if token == "$" else Verbatim(token) if token[0] in "*." else float(token)
+
+
+def unescaped(text: str) -> str:
+    return _ESCAPE.sub(_unescaped, text)
 
 
 def _unescaped(found: re.Match[str]) -> str:
