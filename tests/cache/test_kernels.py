@@ -48,9 +48,9 @@ def kernels(tmp_path):
 
 @pytest.fixture
 def run(tmp_path, kernels):
-    def run(*read_only):
+    def run(*read_only, before=""):
         done = subprocess.run(
-            [sys.executable, "-c", RUN, *read_only],
+            [sys.executable, "-c", before + RUN, *read_only],
             cwd=tmp_path,
             env={**os.environ, "XDG_CACHE_HOME": str(tmp_path / "user")},
             capture_output=True,
@@ -76,6 +76,12 @@ def test_kernels_go_to_the_users_cache_where_the_package_is_read_only(run, kerne
 
 def test_kernels_compiled_into_a_read_only_package_serve_any_user(run, kernels, tmp_path):
     assert [run(), run(tmp_path), run(kernels)] == [COMPILED, LOADED, LOADED]
+
+
+@pytest.mark.parametrize("failing", ["os.replace", "os.mkdir"])
+def test_a_full_disk_only_costs_the_cache(run, failing):
+    full = f"import os\ndef full(*_, **__): raise OSError(28, 'No space left')\n{failing} = full"
+    assert [run(before=full), run(), run()] == [COMPILED, COMPILED, LOADED]
 
 
 def test_damaged_machine_code_or_a_damaged_index_is_compiled_again(run, kernels):

@@ -16,6 +16,7 @@ from kumitate.formats.catalogue import assemblies_in
 from kumitate.formats.common.atomic import write_files
 from kumitate.formats.common.csv_table import csv_bytes
 from kumitate.model.errors import InputError
+from kumitate.model.paths import reachable
 
 FORMAT = "kumitate-batch/1"
 RECORD, SUMMARY = "batch.json", "summary.csv"
@@ -40,7 +41,7 @@ class Batch:
         if output.exists() and not output.is_dir():
             raise InputError.at(output, "-o names a folder to write into, and this is a file")
         self.output, self._options, self._timeout = output, tuple(options), timeout
-        self.items = _items(folder.resolve(), output)
+        self.items = _items(reachable(folder.resolve(), spare=150), output)
         if not self.items:
             raise InputError.at(folder, "the folder holds no assembly that Kumitate reads")
         self.rows: dict[Item, Row] = {}
@@ -49,13 +50,13 @@ class Batch:
         """Take over what an earlier run finished with the same files, options and release."""
         for item in self.items:
             with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
-                record = json.loads((item.output / RECORD).read_bytes())
+                record = json.loads(reachable(item.output / RECORD).read_bytes())
                 if record["format"] != FORMAT:
                     cause = f"is in the format {record['format']}; upgrade Kumitate, or delete it"
                     raise InputError.at(item.output / RECORD, cause)
                 row = Row(**record["row"])
                 settled = row.status == "planned" or not (retry or row.status == "crashed")
-                whole = all((item.output / name).is_file() for name in record["files"])
+                whole = all(reachable(item.output / name).is_file() for name in record["files"])
                 if settled and whole and record["key"] == self._key(self._job(item), row):
                     self.rows[item] = row
 
@@ -76,6 +77,8 @@ class Batch:
                     yield (item, job := self._job(item)), job
             except OSError as error:
                 self.rows[item] = Row("refused", message=f"{error.filename}: {error.strerror}")
+            except ValueError:
+                self.rows[item] = Row("refused", message="its files are on more than one drive")
 
     def _job(self, item: Item) -> Job:
         root = os.path.commonpath([path.parent for path in (item.entry, *item.files)])

@@ -47,7 +47,7 @@ class Row:
 
 def carry_out(job: Job, scratch: str | None = None) -> tuple[Row, dict[str, bytes]]:
     """Plan in a process of its own, so that a crash or a hang costs only this assembly."""
-    with tempfile.TemporaryDirectory(prefix="kumitate-", dir=scratch) as place:
+    with tempfile.TemporaryDirectory("", "kumitate-", scratch, ignore_cleanup_errors=True) as place:
         inputs, outputs = Path(place, "in"), Path(place, "out")
         for name, content in job.files.items():
             (inputs / name).parent.mkdir(parents=True, exist_ok=True)
@@ -81,4 +81,6 @@ def _failure(code: int, said: str, seconds: float) -> Row:
     last = "".join(said.strip().splitlines()[-1:]).removeprefix("kumitate: ")
     if code in (1, 2) and not last.startswith(("internal error", "out of memory")):
         return Row("refused", seconds=seconds, message=last)
-    return Row("crashed", seconds=seconds, message=last if code > 0 else f"ended by signal {-code}")
+    if code < 0 or code > 255:  # Windows has no signals, and ends a crash with a large code
+        last = f"ended by signal {-code}" if code < 0 else f"ended with code {code:#x}"
+    return Row("crashed", seconds=seconds, message=last)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from kumitate.api.planning import planner_of
 from kumitate.model.assembly import Assembly
+from kumitate.model.paths import reachable
 from kumitate.model.plan import Plan
 
 OCCASIONAL = ("steps.svg", "plans.json", "plans.dot", "plans.svg")
@@ -97,4 +98,5 @@ def load_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan that `save` wrote, from its plan.json or its folder."""
     from kumitate.formats.results.plan_reader import read_plan
 
-    return read_plan(Path(path) / "plan.json" if Path(path).is_dir() else Path(path))
+    place = reachable(Path(path), spare=len("/plan.json"))
+    return read_plan(place / "plan.json" if place.is_dir() else place)

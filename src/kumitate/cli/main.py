@@ -1,19 +1,18 @@
 """The entry point: finds the command, and turns every failure into one line and an exit code."""
 
-import io
 import os
 import sys
 from pathlib import Path
 
-from kumitate.cli.process import tune_process
+from kumitate.cli.process import set_encodings, tune_process
 from kumitate.model.errors import KumitateError, NoSolutionError
 
 
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         tune_process()
-        _use_unicode()
         arguments = sys.argv[1:]
+        set_encodings(as_json="--json" in arguments)
     try:
         if arguments[:1] == ["plan"] and arguments[1:]:
             from kumitate.api.starting import start_reader
@@ -33,12 +32,6 @@ def main(arguments: list[str] | None = None) -> None:
         if os.environ.get("KUMITATE_DEBUG"):
             raise
         _fail(f"internal error: {error!r}; set KUMITATE_DEBUG=1 to see where, and report it", 2)
-
-
-def _use_unicode() -> None:
-    """Files and pipes get UTF-8 whatever the locale. A terminal gets "?" for what it lacks."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
 
 
 def _fail(message: str, code: int) -> None:

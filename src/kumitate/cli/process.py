@@ -1,7 +1,10 @@
 """Settings that suit a short-lived process, and that a library must not impose on its host."""
 
 import atexit
+import codecs
 import gc
+import io
+import json
 import os
 import sys
 
@@ -17,3 +20,23 @@ def tune_process() -> None:
     sys.setswitchinterval(0.0005)
     kernels.sole_user = True
     atexit.register(gc.freeze)
+
+
+def set_encodings(*, as_json: bool) -> None:
+    """Files and pipes get UTF-8 whatever the locale. A terminal gets "?" for what it lacks.
+
+    Outside UTF-8, JSON is escaped to ASCII, since PowerShell reads a pipe in its own code page.
+    """
+    codecs.register_error("json", _escaped)
+    for stream in (sys.stdout, sys.stderr):
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if as_json and stream is sys.stdout and codecs.lookup(stream.encoding).name != "utf-8":
+            stream.reconfigure(encoding="ascii", errors="json")
+        else:
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+
+
+def _escaped(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end

@@ -52,6 +52,8 @@ def progress() -> Iterator[Progress]:
     from rich.console import Console
 
     words = shown.TextColumn("{task.description}", markup=False)
-    columns = shown.SpinnerColumn(), words, shown.BarColumn(), shown.TaskProgressColumn()
-    with shown.Progress(*columns, console=Console(stderr=True), transient=True) as display:
+    console = Console(stderr=True)
+    spinner = shown.SpinnerColumn("line" if console.options.ascii_only else "dots")
+    columns = spinner, words, shown.BarColumn(), shown.TaskProgressColumn()
+    with shown.Progress(*columns, console=console, transient=True) as display:
         yield Progress(display)

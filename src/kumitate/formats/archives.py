@@ -30,7 +30,7 @@ def read_folder(folder: Path, options: ReadOptions) -> Assembly:
 def read_archive(path: Path, options: ReadOptions) -> Assembly:
     layers = sum(_PREFIX in str(outer) for outer in options.within)
     check_limit(path, layers, _MOST_LAYERS, "archives within archives")
-    with tempfile.TemporaryDirectory(prefix=_PREFIX) as scratch:
+    with tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch, path.stem.strip(".") or "archive")
         folder.mkdir()
         if read_bytes(path, first=2) == b"\x1f\x8b":

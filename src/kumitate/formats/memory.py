@@ -22,7 +22,7 @@ _SOURCE = "assembly"
 
 def read_objects(source: object, options: ReadOptions) -> Assembly:
     walk = _Walk(options)
-    root = Product("", children=[walk.instance(source, "", 0)])
+    root = Product("", children=[walk.instance(source, "", None, 0)])
     if walk.breps:
         meshed = brep_products(list(walk.breps), _SOURCE, options)
         for waiting, product in zip(walk.breps.values(), meshed, strict=True):
@@ -38,9 +38,11 @@ class _Walk:
         self._bodies: dict[int, list[Body]] = {}
         self._scale = scaling(options.scale)
 
-    def instance(self, thing: Any, name: str, depth: int) -> Instance:
+    def instance(self, thing: Any, name: str, colour: Vector | None, depth: int) -> Instance:
         check_limit(_SOURCE, depth, MAX_NESTING, "levels of nesting; does it contain itself?")
-        product = Product(name or str(getattr(thing, "label", "") or ""))
+        if hasattr(thing, "builder_parent"):  # build123d's `with BuildPart() as thing`
+            thing = getattr(thing, "part", None) or []
+        product = Product(name or str(getattr(thing, "label", "") or ""), colour=colour)
         matrix, members = np.eye(4), []
         if isinstance(thing, Mapping):
             members = [(str(key), value) for key, value in thing.items()]
@@ -49,14 +51,14 @@ class _Walk:
         elif hasattr(thing, "ShapeType") and hasattr(thing, "TShape"):
             matrix = self._add_brep(product, thing)
         elif hasattr(thing, "loc") and hasattr(thing, "obj"):  # a CadQuery assembly
-            product.name, product.colour = name or thing.name, _colour(thing.color)
+            product.name, product.colour = name or thing.name, _colour(thing.color) or colour
             matrix, members = _matrix(thing.loc.wrapped), [("", child) for child in thing.children]
             if thing.obj is not None:
                 members.insert(0, (product.name, thing.obj))
         elif hasattr(thing, "vals"):  # a CadQuery workplane
             members = [("", value) for value in thing.vals() if hasattr(value, "ShapeType")]
         elif hasattr(thing, "wrapped"):  # a shape of either library; build123d's may have children
-            product.colour = _colour(getattr(thing, "color", None))
+            product.colour = _colour(getattr(thing, "color", None)) or colour
             if members := [("", child) for child in getattr(thing, "children", ())]:
                 matrix = _matrix(thing.wrapped.Location())
             elif hasattr(thing.wrapped, "TShape"):
@@ -70,11 +72,7 @@ class _Walk:
                 "a path, an OpenCascade, CadQuery or build123d shape, or a trimesh mesh or scene"
             )
             raise InputError(f"cannot load an object of type {type(thing).__name__}; give {kinds}")
-        for key, member in members:
-            product.children.append(self.instance(member, key, depth + 1))
-            product.children[-1].product.colour = (
-                product.children[-1].product.colour or product.colour
-            )
+        product.children += [self.instance(m, key, product.colour, depth + 1) for key, m in members]
         return Instance(product, matrix)
 
     def _add_brep(self, product: Product, shape: Any) -> Floats:

@@ -1,5 +1,6 @@
 """The table of readers, and the choice among them by a file's content and ending."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -11,6 +12,7 @@ from kumitate.formats.common.shapes import joined, transformed
 from kumitate.formats.common.text import opening
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
+from kumitate.model.paths import reachable
 from kumitate.model.shape import Shape
 
 
@@ -62,12 +64,15 @@ _NATIVE = (
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """Read any supported file or folder."""
-    if "\0" in str(path) or len(path.name.encode(errors="replace")) > 255:
+    if "\0" in str(path) or len(path.name) > 255:
         raise InputError(f"{str(path)[:80]!r} is not a possible file name")
+    path = reachable(path, spare=60)  # for the files beside it, or in it
     if path.resolve() in options.within:
         raise InputError.at(path, "the assembly contains itself")
     check_limit(path, len(options.within), MAX_NESTING, "levels of files that refer to files")
-    function = "archives:read_folder" if path.is_dir() else _function_for(path)
+    # Unlike Path.is_dir, this leaves a name that is too long for the reader to report.
+    is_folder = os.path.isdir(path)  # noqa: PTH112
+    function = "archives:read_folder" if is_folder else _function_for(path)
     module, _, name = function.partition(":")
     reader = getattr(import_module(f"kumitate.formats.{module}"), name)
     assembly: Assembly = reader(path, replace(options, within=(*options.within, path.resolve())))

@@ -222,7 +222,7 @@ def test_worker_that_does_not_answer_becomes_a_message_and_is_replaced(clean, mo
     with monkeypatch.context() as patch:
         patch.setattr(worker, "PATIENCE_SECONDS", 0.0)
         with pytest.raises(InputError, match="did not finish"):
-            worker.call("documents:read_step", clean, None, ReadOptions(), source=clean)
+            worker.call("documents:read_step", clean, clean, None, ReadOptions(), source=clean)
     assert len(load(clean).parts) == 2
 
 

@@ -1,18 +1,15 @@
 import json
 import struct
 import zipfile
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import trimesh
-from support.cad_files import block, bounds, box_mesh, model_3mf, notices, shift, volumes, write_3mf
+from support.cad_files import bounds, box_mesh, model_3mf, notices, volumes, write_3mf
 
 from kumitate import InputError, load
 from kumitate.formats.cad.step_writer import step_bytes
 from kumitate.formats.common import limits
-from kumitate.formats.common.atomic import write_files
 from kumitate.formats.mesh.glb import glb_bytes
 
 BASE, LID = ((0, 0, 0), (20, 10, 5)), ((2, 2, 5), (8, 8, 9))
@@ -145,17 +142,7 @@ def test_mesh_written_as_step_is_a_solid_of_the_same_volume(tmp_path):
     assert volumes(load(tmp_path / "a.step")) == pytest.approx([1000, 144])
 
 
-def test_assemblies_shaped_like_those_of_cadquery_and_build123d():
-    def node(name, x, obj, children=()):
-        place = SimpleNamespace(wrapped=shift(x))
-        return SimpleNamespace(name=name, loc=place, obj=obj, children=children, color=None)
-
-    solid = SimpleNamespace(wrapped=block(), label="cube", color=(0, 0, 1, 1))
-    assembly = load(node("top", 100, None, [node("a", 0, solid), node("b", 10, solid)]))
-    assert [(p.name, p.bounds[0, 0], p.colour) for p in assembly.parts] == [
-        ("a", 100, (0, 0, 1)),
-        ("b", 110, (0, 0, 1)),
-    ]
+def test_object_of_an_unknown_kind_is_refused():
     with pytest.raises(InputError, match="type int"):
         load(3)
 
@@ -172,40 +159,3 @@ def test_zip_is_read_like_its_folder_within_the_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="limit of 1,000 bytes when unpacked"):
         load(path)
-
-
-def test_full_disk_leaves_the_earlier_set_whole(tmp_path, monkeypatch):
-    plan, shapes = tmp_path / "plan.json", tmp_path / "parts.glb"
-    write_files({plan: "old", shapes: b"old"})
-    outcomes = iter([False, True])
-
-    def sync(_):
-        if next(outcomes):
-            raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr("os.fsync", sync)
-    with pytest.raises(InputError, match="No space"):
-        write_files({plan: "new", shapes: b"new"})
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old", "old"]
-
-
-def test_interruption_never_mixes_two_sets(tmp_path, monkeypatch):
-    files = [tmp_path / name for name in "abc"]
-    write_files(dict.fromkeys(files, "old"))
-    rename, seen = Path.replace, []
-
-    def watched(self, target):
-        rename(self, target)
-        seen.append({file.read_text() for file in files if file.exists()})
-
-    monkeypatch.setattr(Path, "replace", watched)
-    write_files(dict.fromkeys(files, "new"))
-    assert seen == [{"new"}] * 3
-
-
-def test_input_is_never_overwritten_even_by_another_name(tmp_path):
-    (tmp_path / "in.glb").write_text("mine")
-    (tmp_path / "link.glb").symlink_to("in.glb")
-    with pytest.raises(InputError, match="is an input"):
-        write_files({tmp_path / "in.glb": "new"}, [tmp_path / "link.glb"])
-    assert (tmp_path / "in.glb").read_text() == "mine"

@@ -1,5 +1,6 @@
 """Writes an Assembly as an assembly file, with a folder beside it for shapes that need files."""
 
+import contextlib
 import json
 import os
 from dataclasses import asdict, replace
@@ -75,7 +76,8 @@ def _recipe(part: Part, shape: Shape, path: Path, extras: dict[Path, bytes | str
         # A mesh file is written afresh, since its numbers may not be millimetres.
         names = [p.recipe["file"] for p in primitives(dict(shape.recipe)) if "file" in p.recipe]
         if not names or (shape.brep and all(Path(name).exists() for name in names)):
-            return _relative(dict(shape.recipe), path.parent.resolve())
+            with contextlib.suppress(ValueError):  # no relative path leads to another drive
+                return _relative(dict(shape.recipe), path.parent.resolve())
     if shape.outline:
         return _flat_recipe(shape)
     file = path.with_name(f"{path.stem}-parts") / f"{part.id}.{'step' if shape.brep else 'obj'}"

@@ -1,8 +1,10 @@
 """STEP, IGES and BREP files: checked here, then read by OpenCascade in its own process."""
 
+import contextlib
+import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +21,7 @@ from kumitate.formats.robot.step_kinematics.exchange import unescaped
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
+from kumitate.model.paths import reachable
 from kumitate.model.shape import Shape
 
 _REFERENCE = re.compile(rb"DOCUMENT_FILE\s*\(\s*'((?:[^']|'')+\.(?i:ste?p))'")
@@ -66,11 +69,37 @@ def _step_shapes(data: bytes, path: Path, options: ReadOptions) -> Assembly:
     beside = [
         (str(file).removeprefix(str(path.parent)), read_bytes(file)) for file in list(files)[1:]
     ]
+
+    def read() -> Any:
+        with _within_reach(list(files)) as plain:
+            job = "documents:read_step"
+            return worker.call(job, plain, path, recoded, options, source=path, size=size)
+
     root = store.remembered(
         store.key("step", options.tolerance, data, *(item for pair in beside for item in pair)),
-        lambda: worker.call("documents:read_step", path, recoded, options, source=path, size=size),
+        read,
     )
     return assemble(root, path, options.split_solids, notices=notices, files=list(files))
+
+
+@contextlib.contextmanager
+def _within_reach(files: list[Path]) -> Iterator[Path]:
+    """The first file, or a copy of them all if OpenCascade could not open them where they are.
+
+    It takes no name that is not Unicode, and no path in Windows' long form.
+    """
+    if not any(re.search(r"^\\\\\?|[\ud800-\udfff]", str(reachable(file))) for file in files):
+        yield files[0]
+        return
+    places = [Path(os.path.normpath(file.absolute())) for file in files]
+    shared = os.path.commonpath([place.parent for place in places])
+    with tempfile.TemporaryDirectory(prefix="kumitate-") as folder:
+        copies = [Path(folder, place.relative_to(shared)) for place in places]
+        copies[0] = copies[0].with_name(f"{Path(folder).name}.stp")
+        for file, copy in zip(files, copies, strict=True):
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(read_bytes(file))
+        yield copies[0]
 
 
 def read_iges(path: Path, options: ReadOptions) -> Assembly:

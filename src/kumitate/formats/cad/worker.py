@@ -28,6 +28,7 @@ _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from kumitate.formats.cad.worker import serve; serve()"
 )
+_FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # or a windowed host would show a console
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}  # by owner, as a fork must not share them
 _meanwhile: ContextVar[Callable[[], None]] = ContextVar("meanwhile", default=lambda: None)
 
@@ -65,6 +66,8 @@ def call(job: str, *arguments: object, source: str | Path, size: int = 0) -> Any
         answered = True
     except (EOFError, OSError, pickle.UnpicklingError):
         hung = time.monotonic() - started >= patience
+        if not hung:
+            _check_installation()
         fate = f"did not finish within {patience:.0f} s" if hung else "crashed"
         raise InputError.at(source, f"OpenCascade {fate} on this; try exporting it again") from None
     finally:
@@ -94,7 +97,9 @@ def serve() -> None:
             os.environ.update(settings)
             # If the parent is killed, nobody else would end a job that hangs.
             faulthandler.dump_traceback_later(patience + 10, exit=True)
-            pickle.dump(_outcome(job, arguments, source), answers, pickle.HIGHEST_PROTOCOL)
+            outcome = _outcome(job, arguments, source)
+            os.chdir(folder.anchor)  # Windows deletes no folder in which a process stands
+            pickle.dump(outcome, answers, pickle.HIGHEST_PROTOCOL)
             answers.flush()
             faulthandler.cancel_dump_traceback_later()
     os._exit(0)
@@ -107,14 +112,24 @@ def _outcome(job: str, arguments: tuple[object, ...], source: str) -> object:
     except (KumitateError, MemoryError) as error:
         return error
     except ImportError as error:
-        return KumitateError(
-            f"OpenCascade cannot be loaded ({error}); it needs the system's libGL and libX11 "
-            "(on Debian and Ubuntu: apt install libgl1 libx11-6)"
-        )
+        from kumitate.formats.cad.installation import failure
+
+        is_ocp = "OCP" not in sys.modules or (error.name or "").startswith("OCP")
+        return KumitateError(failure(str(error)) if is_ocp else f"a library is missing: {error}")
     except Exception as error:  # OpenCascade's exceptions share no narrower base in Python
         traceback.print_exc()
         cause = " ".join(f"{type(error).__name__} {error}".split())[:200]
         return InputError.at(source, f"OpenCascade could not process this ({cause})")
+
+
+def _check_installation() -> None:
+    """A crash is not the file's fault if OpenCascade crashes without one too."""
+    from kumitate.formats.cad.installation import failure
+
+    trial = "import sys; sys.path[:] = sys.argv[1:]; import OCP"
+    command = [sys.executable, "-P", "-c", trial, *sys.path]
+    if code := subprocess.run(command, capture_output=True, creationflags=_FLAGS).returncode:
+        raise KumitateError(failure(f"loading it ends Python with code {code}"))
 
 
 def _child() -> "subprocess.Popen[bytes]":
@@ -128,6 +143,7 @@ def _child() -> "subprocess.Popen[bytes]":
         stdout=subprocess.PIPE,
         stderr=None if os.environ.get("KUMITATE_DEBUG") else subprocess.DEVNULL,
         env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        creationflags=_FLAGS,
     )
     assert child.stdin
     pickle.dump(sys.path, child.stdin)
@@ -142,6 +158,6 @@ def _end(child: "subprocess.Popen[bytes]") -> None:
 
 
 @atexit.register
-def _end_idle() -> None:
+def end_idle() -> None:
     for child in _idle.pop(os.getpid(), []):
         _end(child)

@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from kumitate.model.errors import InputError
+from kumitate.model.paths import reachable
 
 MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -27,6 +28,7 @@ def check_limit(source: str | Path, count: float, limit: float, what: str) -> No
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, *, first: int = -1) -> bytes:
     """Refuses what is missing, empty, too large, or not a plain file."""
+    path = reachable(path)
     try:
         size = path.stat().st_size
     except FileNotFoundError:

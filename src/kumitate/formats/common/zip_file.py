@@ -11,6 +11,7 @@ from kumitate.formats.common import limits
 from kumitate.formats.common.limits import check_limit, read_bytes
 from kumitate.formats.common.text import DOS_CODE_PAGES, Decoded, decode
 from kumitate.model.errors import InputError
+from kumitate.model.paths import reachable
 
 _ERRORS = (
     zipfile.BadZipFile,
@@ -71,6 +72,7 @@ class Archive:
             if not steps or outside or ":" in steps[0]:
                 raise InputError.at(self.path, f'the member "{name}" points outside the archive')
             try:
+                target = reachable(target)
                 target.parent.mkdir(parents=True, exist_ok=True)
                 # Where letter case is ignored, one member would otherwise replace another.
                 with target.open("xb") as file:

@@ -7,12 +7,13 @@ folder that is named for all their sources.
 import atexit
 import contextlib
 import hashlib
+import os
 import shutil
 import sys
 import tempfile
 import zlib
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,10 +23,13 @@ from numba.core import event
 
 from kumitate.cache import entries
 from kumitate.cache.versions import digest_of
+from kumitate.model.paths import reachable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HERE = Path(__file__).parent
+_NOWHERE = Path(os.devnull)
+_SPARE = 130  # characters in the names that Numba and the checksums add
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # A routine is compiled anew for each constant that it is given, unless that is made a plain int.
 plain = cast(Callable[[int], int], np.int64)
@@ -36,9 +40,22 @@ def kernel(function: Function) -> Function:
     # Numba reads the setting only here, so the host program gets its own back at once.
     hosts, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder())
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=folder() != _NOWHERE, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # it found no place to write
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = hosts
+    if compiled is not function:  # as it is where the user has switched Numba off
+        compiled.compile = partial(_even_if_not_kept, compiled.compile)
+    return cast(Function, compiled)
+
+
+def _even_if_not_kept(compile_: Callable[[Any], Any], signature: Any) -> Any:
+    """Numba has the machine code before it finds the disk full, and gives it if asked again."""
+    try:
+        return compile_(signature)
+    except OSError:
+        return compile_(signature)
 
 
 def routine(function: Function) -> Function:
@@ -59,9 +76,12 @@ def folder() -> Path:
     """Beside the sources, or else in the user's cache, or else for this run alone."""
     stem = f"kernels-{sys.implementation.cache_tag}-"
     name = f"{stem}{numba.__version__}-{digest_of(_HERE.rglob('*.py'))[:16]}"
-    beside = _HERE / "__pycache__" / name
+    beside = reachable(_HERE / "__pycache__" / name, _SPARE)
     installation = hashlib.sha256(bytes(_HERE)).hexdigest()[:12]
-    for place in (beside, entries.user_folder() / "kernels" / installation / name):
+    for place in (
+        beside,
+        reachable(entries.user_folder() / "kernels" / installation / name, _SPARE),
+    ):
         with contextlib.suppress(OSError):
             place.mkdir(0o755 if place == beside else 0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=place).close()
@@ -71,7 +91,10 @@ def folder() -> Path:
                     shutil.rmtree(old, ignore_errors=True)
                 break
     else:
-        place = Path(tempfile.mkdtemp(prefix="kumitate-"))
+        try:
+            place = Path(tempfile.mkdtemp(prefix="kumitate-"))
+        except OSError:
+            return _NOWHERE
         atexit.register(shutil.rmtree, place, ignore_errors=True)
     # Numba reads only where it can write, so it needs a copy of what a read-only package holds.
     with contextlib.suppress(OSError):

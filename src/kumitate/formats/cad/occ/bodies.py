@@ -7,9 +7,9 @@ from OCP.TopoDS import TopoDS_Shape
 
 from kumitate.cache import store
 from kumitate.formats.cad.occ.containers import ShapeIndex
-from kumitate.formats.cad.occ.forks import forked_map
 from kumitate.formats.cad.occ.healing import healed, is_tessellated, sewn
 from kumitate.formats.cad.occ.meshing import shape_of
+from kumitate.formats.cad.occ.parallel import forked_map, may_fork, spawned_map
 from kumitate.formats.cad.occ.topology import (
     compound,
     explore,
@@ -93,7 +93,12 @@ class Workshop:
         wanted = {self.number(piece): piece for _, pieces in self._orders for piece in pieces}
         contents = {number: _content(unplaced(piece)) for number, piece in wanted.items()}
         distinct = sorted(dict.fromkeys(contents.values()), key=len, reverse=True)
-        meshed = dict(zip(distinct, forked_map(self._remembered, distinct), strict=True))
+        jobs = [(content, self.deflection, self.raw) for content in distinct]
+        if may_fork():
+            results = forked_map(lambda job: bodies_of(*job), jobs)
+        else:
+            results = spawned_map(bodies_of, jobs, [len(content) for content in distinct])
+        meshed = dict(zip(distinct, results, strict=True))
         for product, pieces in self._orders:
             found = [(p, each) for p in pieces for each in meshed[contents[self.number(p)]]]
             product.bodies = self._bodies(found)
@@ -124,28 +129,30 @@ class Workshop:
             first.flaws += (_LOST,) * lost + (_STRAY,) * stray
         return bodies
 
-    def _remembered(self, content: bytes) -> list[Meshed]:
-        name = store.key("mesh", content, self.deflection, self.raw)
-        return store.remembered(name, lambda: self._meshed(content), even_if_quick=True)
 
-    def _meshed(self, content: bytes) -> list[Meshed]:
-        """A light healing serves if it gives closed meshes."""
+def bodies_of(content: bytes, deflection: float, raw: bool) -> list[Meshed]:
+    """Of one piece. A light healing serves if it gives closed meshes."""
+
+    def work() -> list[Meshed]:
         piece = from_bytes(content)
-        if not self.raw or is_tessellated(piece):
-            return self._meshed_as_it_is(piece)
-        found = self._meshed_as_it_is(healed(piece, thorough=False))
+        if not raw or is_tessellated(piece):
+            return _meshed(piece, deflection)
+        found = _meshed(healed(piece, thorough=False), deflection)
         if all(each.is_sound for each in found):
             return found
-        return self._meshed_as_it_is(healed(from_bytes(content), thorough=True))
+        return _meshed(healed(from_bytes(content), thorough=True), deflection)
 
-    def _meshed_as_it_is(self, piece: TopoDS_Shape) -> list[Meshed]:
-        closed, sheets = sewn(piece, self.deflection)
-        kinds = (([*explore(piece, TopAbs_SOLID), *closed], False), (sheets, True))
-        return [
-            Meshed(*shape_of(shape, self.deflection), is_sheet)
-            for shapes, is_sheet in kinds
-            for shape in shapes
-        ]
+    return store.remembered(store.key("mesh", content, deflection, raw), work, even_if_quick=True)
+
+
+def _meshed(piece: TopoDS_Shape, deflection: float) -> list[Meshed]:
+    closed, sheets = sewn(piece, deflection)
+    kinds = (([*explore(piece, TopAbs_SOLID), *closed], False), (sheets, True))
+    return [
+        Meshed(*shape_of(shape, deflection), is_sheet)
+        for shapes, is_sheet in kinds
+        for shape in shapes
+    ]
 
 
 def _content(piece: TopoDS_Shape) -> bytes:

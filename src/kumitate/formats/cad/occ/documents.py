@@ -52,7 +52,7 @@ def new_document() -> TDocStd_Document:
     return document
 
 
-def read_step(path: Path, recoded: bytes | None, options: ReadOptions) -> Product:
+def read_step(path: Path, source: Path, recoded: bytes | None, options: ReadOptions) -> Product:
     """`recoded` is the file's text as UTF-8, where the file itself is in something else."""
     reader, document = STEPCAFControl_Reader(), new_document()
     for unused in ("GDT", "Layer", "Mat", "Meta", "ProductMeta", "Props", "SHUO", "View"):
@@ -62,10 +62,10 @@ def read_step(path: Path, recoded: bytes | None, options: ReadOptions) -> Produc
     else:
         status = reader.ReadStream(str(path), io.BytesIO(recoded))
     if status != IFSelect_RetDone:
-        raise InputError.at(path, "the STEP data is damaged and cannot be parsed")
+        raise InputError.at(source, "the STEP data is damaged and cannot be parsed")
     leave_unhealed(reader)
     reader.Transfer(document)
-    tree = _Tree(document, path, options, raw=True)
+    tree = _Tree(document, source, options, raw=True)
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     try:
         for properties in properties_of(reader, shapes, recoded or path):

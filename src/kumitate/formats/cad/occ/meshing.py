@@ -17,8 +17,8 @@ from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape
 
-from kumitate.formats.cad.occ.forks import may_use_threads
 from kumitate.formats.cad.occ.healing import disguise_cone
+from kumitate.formats.cad.occ.parallel import may_use_threads
 from kumitate.formats.cad.occ.topology import explore, matrix_of, to_bytes
 from kumitate.formats.common.shapes import brep_record
 from kumitate.geometry.repair import repaired

@@ -1,19 +1,24 @@
 """Work on all cores. OpenCascade holds the interpreter's lock, so threads would not help."""
 
+import contextlib
 import ctypes
 import os
 import pickle
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
-from typing import BinaryIO, NoReturn, TypeVar
+from typing import BinaryIO, NoReturn, TypeVar, cast
 
+from kumitate.formats.cad import worker
 from kumitate.geometry.cores import core_count
+from kumitate.model.errors import KumitateError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+BYTES_PER_SPAWN = 2_000_000  # meshing so much takes longer than loading OpenCascade again
 _MOST_TICKETS = 2000  # of two bytes each: they all fit in the smallest pipe
 _SET_PARENT_DEATH_SIGNAL = 1
 _FIRST_PID = os.getpid()
@@ -24,14 +29,40 @@ def may_use_threads() -> bool:
     return os.getpid() == _FIRST_PID
 
 
+def may_fork() -> bool:
+    """Windows cannot, and on macOS system libraries are not safe to use after it."""
+    return sys.platform == "linux" and hasattr(os, "fork")
+
+
+def spawned_map(
+    work: Callable[..., Result], jobs: Sequence[tuple[object, ...]], sizes: Sequence[int]
+) -> list[Result]:
+    """Like `forked_map`, in new processes, for as many as the jobs' bytes are worth starting.
+
+    `work` is a function of this package, and each job is its arguments.
+    """
+    name = f"{work.__module__.rpartition('.')[2]}:{work.__name__}"
+
+    def delegated(row: int) -> Result | None:
+        with contextlib.suppress(KumitateError, OSError):
+            return cast(Result, worker.call(name, *jobs[row], source="", size=sizes[row]))
+        return None
+
+    results: list[Result | None] = [None] * len(jobs)
+    if (helpers := min(core_count(), len(jobs), sum(sizes) // BYTES_PER_SPAWN)) > 1:
+        with ThreadPoolExecutor(helpers) as pool:
+            results = list(pool.map(delegated, range(len(jobs))))
+        worker.end_idle()
+    return [work(*job) if done is None else done for job, done in zip(jobs, results, strict=True)]
+
+
 def forked_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """Each process takes the next item as it gets free, so put the longest first.
 
     What a fork fails to deliver is done again here, where the error or crash is reported.
     """
     results: dict[int, Result] = {}
-    # Elsewhere, system libraries are not safe to use after a fork.
-    if sys.platform == "linux" and (helpers := min(core_count(), len(items)) - 1) > 0:
+    if (helpers := min(core_count(), len(items)) - 1) > 0:
         tickets, inlet = os.pipe()
         count = min(len(items), _MOST_TICKETS)
         os.write(inlet, b"".join(number.to_bytes(2) for number in range(1, count)))
