@@ -98,3 +98,10 @@ def test_angle_comes_from_the_stored_pose_and_stops_a_hinge(tmp_path):
     assembly = kumitate.load(simscape_file(tmp_path, AXLE + GAP + mate("Angle", "set", *arms)))
     assert assembly.mates[-1].value == pytest.approx(np.degrees(np.arccos(0.6)))
     assert kumitate.mechanism(assembly).pairs[0].kind == "fixed"
+
+
+def test_unknown_unit_of_a_part_costs_only_its_shape(tmp_path):
+    path = simscape_file(tmp_path, AXLE)
+    path.write_text(path.read_text().replace('"inch"', '"cubit"'))
+    said = " ".join(notice.message for notice in kumitate.load(path).notices)
+    assert 'block has no shape, since unknown unit "cubit"' in said

@@ -52,7 +52,8 @@ def write_step(path, members, unit="MM", separate=False, prepare=None):
             label = labels[id(content)] = tool.NewShape()
             if isinstance(content, list):
                 for own, inner, offset in content:
-                    tool.AddComponent(label, product(own, inner), shift(*offset))
+                    instance = tool.AddComponent(label, product(own, inner), shift(*offset))
+                    TDataStd_Name.Set_s(instance, TCollection_ExtendedString("NAUO1"))
             else:
                 tool.SetShape(label, content)
             named[name] = label

@@ -13,6 +13,7 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_TEXT_BYTES = 50_000_000  # assembly files, tables, and Simscape and Onshape files
 MAX_DOCUMENT_BYTES = 200_000_000  # the XML within a FreeCAD file
 MAX_PARTS = 100_000
+MAX_INSTANCES = 300_000  # in a file of mates, where subassemblies and links count too
 MAX_MATES = 300_000
 MAX_TRIANGLES = 50_000_000  # over the distinct shapes
 MAX_NESTING = 64

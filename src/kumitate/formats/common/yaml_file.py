@@ -81,7 +81,7 @@ class _Builder:
         elif kind is yaml.AliasEvent:
             return self._aliased(event)
         else:
-            check_limit(self.path, depth, MAX_NESTING, "levels of nesting")
+            check_limit(self.path, depth + 1, MAX_NESTING, "levels of nesting")
             read = self._list if kind is yaml.SequenceStartEvent else self._mapping
             data = read(depth + 1)
         if event.anchor:

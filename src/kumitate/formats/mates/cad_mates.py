@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from kumitate.formats.common.limits import MAX_MATES, MAX_NESTING, MAX_PARTS, check_limit
+from kumitate.formats.common.limits import (
+    MAX_INSTANCES,
+    MAX_MATES,
+    MAX_NESTING,
+    MAX_PARTS,
+    check_limit,
+)
 from kumitate.formats.common.names import ids_for, numbered
 from kumitate.formats.common.shapes import check_coordinates
 from kumitate.mating.conditions import conditions_of
@@ -42,13 +48,14 @@ class Gathering:
     def visit(self, depth: int) -> None:
         """Call for each instance in the tree, so that a small file cannot expand for ever."""
         self._visits += 1
-        check_limit(self.path, self._visits, MAX_PARTS, "parts")
+        check_limit(self.path, self._visits, MAX_INSTANCES, "instances and links")
         check_limit(self.path, depth, MAX_NESTING, "levels of nesting; does it contain itself?")
 
     def note(self, kind: str, message: str) -> None:
         self.notices.append(Notice(kind, message))
 
     def add_part(self, name: str, path: Sequence[str], pose: Pose, **fields: Any) -> int:
+        check_limit(self.path, len(self.parts) + 1, MAX_PARTS, "parts")
         self.parts.append(Part("", name, pose=pose, path=tuple(path), **fields))
         return len(self.parts) - 1
 

@@ -71,7 +71,7 @@ class _Reader:
     def _expand(self, definition: Any, key: Key, path: Key) -> None:
         self.parts[key] = []
         for instance in definition["instances"]:
-            self.found.visit(len(key))
+            self.found.visit(len(key) + 1)
             own, name = (*key, instance["id"]), str(instance["name"])
             if instance.get("suppressed") or own not in self.occurrences:
                 continue

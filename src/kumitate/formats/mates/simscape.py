@@ -117,7 +117,7 @@ class _Reader:
                 self._constraint(constraint, name, node)
 
     def _instance(self, instance: Element, parent: _Node, within_rigid: bool) -> _Node:
-        self.found.visit(len(parent.path))
+        self.found.visit(len(parent.path) + 1)
         transform = _child(instance, "Transform")
         rotation = self._numbers(transform, "Rotation", 9).reshape(3, 3)
         position = self.scale * self._numbers(transform, "Translation", 3)
@@ -150,8 +150,8 @@ class _Reader:
             # An STL file has no unit of its own, and is written in the part's.
             units = entity.find("ModelUnits")
             own = units.get("length") if units is not None else None
-            options = replace(self.options, unit=self.options.unit or own, split_solids=False)
             try:
+                options = replace(self.options, unit=self.options.unit or own, split_solids=False)
                 self.shapes[name] = one_shape(read(file, options))
                 self.found.files[str(file)] = None
             except InputError as error:
