@@ -65,10 +65,17 @@ def test_units_and_pose(read):
     assert bounds(assembly)[0] == pytest.approx(np.array([[40, 0, 0], [50, 20, 10]]))
 
 
+def test_fence_is_passed_over_and_an_empty_name_is_the_files(tmp_path):
+    (tmp_path / "vice.yaml").write_text('```yaml\nkumitate: 1\nname: ""\nparts: {jaw: {}}\n```\n')
+    assembly = load(tmp_path / "vice.yaml")
+    assert (assembly.name, assembly.parts[0].id) == ("vice", "jaw")
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [
         ("parts:\n\ta: {}", ":3: .*tab"),
+        ("// by hand\nparts: {a: {}}", ":2: a comment must begin with #"),
         ("parts:\n  a: {}\n  a: {}", ':4: "a" is given twice; the first is on line 3'),
         (
             "parts:\n  a:\n    shape: {box: [1, .nan, 1]}",

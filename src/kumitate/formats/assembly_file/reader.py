@@ -57,7 +57,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         own = {key: given for key, given in own.items() if "shape" in given}
     assembly = replace(
         base,
-        name=text(sections["name"]) if "name" in sections else base.name,
+        name=(text(sections["name"]) if "name" in sections else "") or base.name,
         notices=(*decoded.notices, *base.notices),
         source=str(path),
         files=(str(path), *base.files),

@@ -47,6 +47,8 @@ class Table:
         cell = row.cells[column] if column < len(row.cells) else ""
         text = unicodedata.normalize("NFKC", cell).replace("−", "-")
         where = f' under "{self.header[column]}"' if column < len(self.header) else ""
+        if not cell:
+            raise InputError.at(self.source, f"the cell{where} is empty; give a number", row.line)
         mark, name = (".", "point") if self.decimal_comma else (",", "comma")
         if (grouped := _THOUSANDS.fullmatch(text)) and grouped[1] == mark:
             cause = f'"{cell}"{where} may be a decimal or thousands; write it without the {name}'

@@ -19,6 +19,7 @@ _MARKS = (
 )
 CODE_PAGES = ("cp1252", "cp1251", "cp932", "gb18030")
 DOS_CODE_PAGES = ("cp850", "cp866", *CODE_PAGES)  # Windows still uses these for names in a zip
+_FENCE = re.compile(r"(\s*)```[\w ]*(?=\n)")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?")
 _FOREIGN_STRETCH = re.compile(rb"[^\n]{0,2}[\x80-\xff][^\n]*")
 
@@ -32,7 +33,12 @@ class Decoded:
 
 
 def read_text(path: Path, encoding: str | None = None) -> Decoded:
-    return decode(read_bytes(path, MAX_TEXT_BYTES), path, encoding)
+    """Text pasted from a web page may still be in its Markdown fence. Lines keep their numbers."""
+    decoded = decode(read_bytes(path, MAX_TEXT_BYTES), path, encoding)
+    fence, text = _FENCE.match(decoded.text), decoded.text.rstrip()
+    if fence and text.endswith("\n```"):
+        return Decoded(fence[1] + text[fence.end() : -3], decoded.notices)
+    return decoded
 
 
 def decode(

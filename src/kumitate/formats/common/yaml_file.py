@@ -24,6 +24,7 @@ _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _PASTED_SPACE = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+")
 # JSON writes a character beyond the basic plane as two escapes, which YAML does not take.
 _SURROGATES = re.compile(r"\\\\|((?:\\u[dD][89a-fA-F][0-9a-fA-F]{2})+)")
+_SLASH_COMMENT = re.compile(r"(?m)(^|[,{\[]) *(//|/\*)")
 
 
 def parse(content: str, path: Path) -> Entry:
@@ -136,4 +137,8 @@ def _syntax_error(error: Exception, content: str, path: Path) -> InputError:
     line = None if mark is None else mark.line + 1
     if mark and "\t" in "".join(content.split("\n")[mark.line :][:1]):
         return InputError.at(path, "YAML does not allow a tab here; indent with spaces", line)
+    if mark and (comment := _SLASH_COMMENT.search(content)):
+        at = content.count("\n", 0, comment.start())
+        if at <= mark.line:
+            return InputError.at(path, "a comment must begin with #, and not with a slash", at + 1)
     return InputError.at(path, f"not valid YAML or JSON: {' '.join(problem.split())}", line)
