@@ -46,6 +46,7 @@ nav:
   - Home: README.md
   - Tutorial: tutorial.md
   - How-to:
+      - how-to/install.md
       - how-to/exporting.md
       - how-to/list-the-parts.md
       - how-to/correct-a-plan.md
