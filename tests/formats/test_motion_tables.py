@@ -81,6 +81,13 @@ def test_a_bad_first_value_is_not_taken_for_the_heading(tmp_path, text, cause):
         read_joint_values(tmp_path / "j.csv", LINKAGE)
 
 
+def test_gaps_in_a_lone_column_are_told(tmp_path):
+    (tmp_path / "j.csv").write_text('Run 3\n\ncrank\n""\n15\n\n30\n\n')
+    columns, (notice,) = read_joint_values(tmp_path / "j.csv", LINKAGE)
+    assert columns["crank"].tolist() == [15, 30]
+    assert notice.message.endswith("skipped: 4, 6.")
+
+
 def test_columns_that_name_no_axis_are_told(tmp_path):
     (tmp_path / "j.csv").write_text("time,Crank [deg],roker\n0,30,1\n")
     columns, (notice,) = read_joint_values(tmp_path / "j.csv", LINKAGE)

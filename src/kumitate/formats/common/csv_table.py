@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from kumitate.formats.common.names import listed
 from kumitate.formats.common.text import read_text
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
@@ -97,7 +98,9 @@ def read_table(
         for row in rows[0 if at is None else at + 1 :]
     ]
     commas = any(_DECIMAL_COMMA.fullmatch(cell) for row in body for cell in row.cells)
-    return Table(path, header, tuple(body), commas, decoded.notices)
+    lone = not headings and len(header) == 1 and body
+    gaps = _gap_notices(text, rows[at or 0].line, body[-1].line, path) if lone else ()
+    return Table(path, header, tuple(body), commas, (*decoded.notices, *gaps))
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
@@ -125,6 +128,14 @@ def _rows(text: str, separator: str, path: Path) -> list[Row]:
     except csv.Error as error:
         raise InputError.at(path, f"not a table: {error}", reader.line_num) from None
     return rows
+
+
+def _gap_notices(text: str, heading: int, last: int, path: Path) -> list[Notice]:
+    """In a lone column of numbers, an empty row may be a value that is missing."""
+    lines = enumerate(text.split("\n")[heading:last], heading + 1)
+    empty = [str(number) for number, line in lines if not line.strip(' \t",;')]
+    message = f"{path.name}: these lines have no value, and are skipped: {listed(empty)}."
+    return [Notice("left-out", message)] if empty else []
 
 
 def _trimmed(row: Row) -> Row:
