@@ -17,6 +17,7 @@ from kumitate.formats.assembly_file.feature_entries import FEATURE_FIELDS
 from kumitate.formats.results.plan_json import PlanFile
 from kumitate.model.hardware import ConnectionKind, FlawKind, Role, ToolKind
 from kumitate.model.mates import Sense
+from kumitate.planning.costs import TIMES
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -233,10 +234,16 @@ def _rules():
     roles = (*get_args(Role), "other")
     spelt = dict.fromkeys((*roles, *(role.replace("-", "_") for role in roles)))
     costs = {role: said("The cost of removing one.", NOT_NEGATIVE) for role in spelt}
+    times = {
+        spelling: said(f"By default {time:g}.", NOT_NEGATIVE)
+        for name, time in TIMES.items()
+        for spelling in (name, name.replace(" ", "_"), name.replace(" ", "-"))
+    }
     values = {
         "before": said("Lists in which each comes off before the next.", array(array(TEXTS, 2))),
         "together": said("Lists of parts that are never separated.", array(TEXTS)),
         "costs": said("The cost of removal, by role.", mapping(costs, costs)),
+        "times": said("Seconds, by which the plan's cost is weighed.", mapping(times, times)),
         "up": said("The direction that opposes gravity.", TRIPLE),
         "friction": said("The coefficient of friction. Default 0.3.", NOT_NEGATIVE),
     }

@@ -3,7 +3,7 @@ from support.blocks import assembly, box, rod
 from support.recognition import recognised
 
 from kumitate.geometry.scene import Scene
-from kumitate.recognition.repeats import likeness
+from kumitate.model.likeness import likeness
 from kumitate.recognition.resolve import recognise
 
 HANDED = box((0, 0, 0), (30, 6, 6)) + box((0, 0, 0), (6, 20, 6)) + box((24, 0, 0), (30, 6, 14))

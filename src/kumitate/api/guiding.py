@@ -12,9 +12,11 @@ from kumitate.formats.common.atomic import write_files
 from kumitate.guide.compose import Composer, compose
 from kumitate.guide.pages.guide_data import PageData
 from kumitate.guide.pages.page import page
+from kumitate.mating.operations import Operations
 from kumitate.model.manual import Manual
 from kumitate.model.plan import Plan
 from kumitate.model.reports import Operation
+from kumitate.recognition.mates import ContactMates
 from kumitate.recognition.resolve import described
 
 if TYPE_CHECKING:
@@ -55,7 +57,9 @@ def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> 
     if len(built.assembly.parts) < len(plan.assembly.parts):
         net = planner_of(plan).net(built)
         routes = (r.without_spares() for r in routes if r.targets[0] in built.assembly.by_id)
-    data = PageData(built.assembly).whole(Composer(built), routes, net)
+    scene = planning_of(planner_of(plan)).scene
+    operations = Operations(scene.assembly, ContactMates(scene))
+    data = PageData(built.assembly).whole(Composer(built), routes, net, operations)
     return page("guide", built.assembly, {**data, "served": False})
 
 

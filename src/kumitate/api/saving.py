@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from kumitate.api.planning import planner_of
+from kumitate.api.planning import planner_of, planning_of
 from kumitate.model.assembly import Assembly
 from kumitate.model.paths import reachable
 from kumitate.model.plan import Plan
 
-OCCASIONAL = ("steps.svg", "plans.json", "plans.dot", "plans.svg")
+OCCASIONAL = ("report.md", "steps.svg", "plans.json", "plans.dot", "plans.svg")
 MOST_ROUTED = 300  # parts; of more, a route to each would take far longer than the plan
 
 
@@ -30,7 +30,7 @@ def save(
     Args:
         plan: A full plan or a route.
         folder: Where to write. It is made if need be.
-        language: Of instructions.md: "en" or "ja". The guide holds both.
+        language: Of instructions.md: "en", "de" or "ja". The guide holds all.
         times: A CSV file of seconds per action, for the service report's estimates.
         all_plans: Also write the AND/OR graph of all plans, for an assembly of a few parts.
     """
@@ -60,13 +60,16 @@ def plan_files(
     from kumitate.formats.results.plan_json import GEOMETRY, plan_text
     from kumitate.formats.results.service_report import read_times, service_files
     from kumitate.guide.compose import compose
+    from kumitate.guide.report import build_report
+    from kumitate.guide.tasks import Tasks
     from kumitate.guide.text.language import language_of
-    from kumitate.guide.text.markdown import markdown
+    from kumitate.guide.text.markdown import markdown, report_markdown
     from kumitate.guide.text.parts_list import items_of
     from kumitate.planning.costs import TIMES
     from kumitate.planning.selective.service import service_of, services_by_net
 
-    planner, table = planner_of(plan), read_times(times) if times else TIMES
+    planner = planner_of(plan)
+    table = {**TIMES, **plan.assembly.rules.times, **(read_times(times) if times else {})}
     net = planner.net(plan)
     if plan.targets or len(plan.assembly.parts) <= MOST_ROUTED:
         routes = [plan] if len(plan.targets) == 1 else [*planner.routes(plan, plan.targets or None)]
@@ -74,14 +77,20 @@ def plan_files(
     else:
         routes, services = [], services_by_net(plan, net, table)
     made, plan = plan, recognised(plan)
+    say, report = language_of(language), None
+    if not plan.targets:
+        cost = planning_of(planner).cost(made)
+        report = build_report(Tasks(plan.without_spares()), language, cost)
     contents: dict[str, bytes | str] = {
         "plan.json": plan_text(plan),
         GEOMETRY: glb_bytes(plan.assembly),
         "guide.html": guide_html(made, routes, net),
         "instructions.md": markdown(compose(plan, language)),
         **net_files(plan, net),
-        **service_files(plan, services, items_of(plan.product, language_of(language)), table),
+        **service_files(plan, services, items_of(plan.product, say), table, report),
     }
+    if report:
+        contents["report.md"] = report_markdown(report, plan.assembly.name, say)
     if plan.assembly.planar and all(p.shape and p.shape.outline for p in plan.assembly.parts):
         from kumitate.formats.drawing.sheet import sheet_svg
 

@@ -18,6 +18,7 @@ from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.notice import Notice
 
 if TYPE_CHECKING:
+    from kumitate.model.assembly import Assembly
     from kumitate.model.plan import Plan
 
 MOST_WARNINGS = 8
@@ -59,7 +60,7 @@ def run(
     ] = False,
     times: Annotated[
         Path | None,
-        typer.Option("--times", metavar="CSV", help="Seconds per action, for the service report."),
+        typer.Option("--times", metavar="CSV", help="Seconds per action, to plan and estimate by."),
     ] = None,
     as_json: options.Json = False,
     time_limit: options.TimeLimit = None,
@@ -75,7 +76,7 @@ def run(
 
     def worked_out() -> Outcome:
         display.stage(f"Finding the contacts of {len(assembly.parts)} parts")
-        planner = kumitate.Planner(assembly, tolerance=reading.tolerance)
+        planner = kumitate.Planner(_timed(assembly, times), tolerance=reading.tolerance)
         display.stage("Planning", None if targets else len(assembly.parts) - 1)
         began, gone = time.monotonic(), removed or ()
         if targets:
@@ -112,6 +113,15 @@ def run(
         webbrowser.open((folder / "guide.html").resolve().as_uri())
     if outcome.unreached:
         raise NoSolutionError(f"{source}: no way was found to {', '.join(outcome.unreached)}")
+
+
+def _timed(assembly: "Assembly", times: Path | None) -> "Assembly":
+    if times is None:
+        return assembly
+    from kumitate.formats.results.service_report import read_times
+
+    own = {**assembly.rules.times, **read_times(times)}
+    return replace(assembly, rules=replace(assembly.rules, times=own))
 
 
 def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:

@@ -3,13 +3,16 @@
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 
+from kumitate.guide.supplies import Supplies, seconds, summed
 from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.language import LANGUAGES
+from kumitate.guide.text.notes import Notes
 from kumitate.guide.text.parts_list import items_of
 from kumitate.guide.text.wording import Wording
 from kumitate.model.manual import Chapter, DesignWarning, Instruction, Label, Manual, View
-from kumitate.model.plan import Plan
+from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Item
 
 
@@ -25,12 +28,16 @@ class Composer:
     def __init__(self, plan: Plan, languages: Sequence[str] = LANGUAGES) -> None:
         self.tasks = Tasks(plan)
         self._editions = [_Edition(self.tasks, language) for language in languages]
+        self.wordings = [edition.on for edition in self._editions]
         self._numbers: dict[object, int] = {}
 
     def compose(self, route: Plan, pauses: Container[int] = ()) -> list[Manual]:
         """A manual in each language. An instruction also ends after each of `pauses` steps."""
-        tasks = self.tasks.of(route.steps, pauses)
-        keys = ((t.steps, t.verb, t.orientation, t.hosts, t.inside) for t in tasks)
+        tasks = self.tasks.of(route, pauses)
+        keys = (
+            (t.steps, t.placed, t.verb, t.orientation, t.hosts, t.inside, t.last, t.undrawn)
+            for t in tasks
+        )
         numbers = [self._numbers.setdefault(key, len(self._numbers)) for key in keys]
         handled = {*(part for task in tasks for part in task.parts), *route.targets}
         work = list(zip(numbers, tasks, strict=True))
@@ -43,11 +50,12 @@ class _Edition:
     def __init__(self, tasks: Tasks, language: str) -> None:
         self.plan, self.names = tasks.plan, tasks.names
         self.off, self.on = Wording(tasks, language), Wording(tasks, language, assembling=True)
+        self._notes = {wording: Notes(wording) for wording in (self.off, self.on)}
         self._said: dict[tuple[int, bool], Instruction] = {}
 
     def manual(self, route: Plan, handled: set[str], work: list[tuple[int, Task]]) -> Manual:
         say, disassembly = self.off.say, self._chapters(self.off, work)
-        tools = (each.tool for chapter in disassembly for each in chapter.instructions if each.tool)
+        tools = (tool for chapter in disassembly for tool in chapter.tools)
         stuck = (group for group in route.locked if group.cause != "unit")
         locked = (DesignWarning(self.off.warning(group), group.parts) for group in stuck)
         targets = route.targets and self.names.listed(route.targets, say)
@@ -64,28 +72,59 @@ class _Edition:
         )
 
     def _chapters(self, wording: Wording, work: list[tuple[int, Task]]) -> tuple[Chapter, ...]:
-        chapters: list[tuple[str, list[Instruction]]] = []
-        previous = None
-        for number, task in work:
-            if (heading := wording.heading(task, previous)) or not chapters:
-                chapters.append((heading, []))
-            if (said := self._said.get(key := (number, wording.assembling))) is None:
-                said = self._said[key] = self._instruction(wording, task)
-            preparation, previous = wording.preparation(task, previous), task
-            chapters[-1][1].append(replace(said, preparation=preparation) if preparation else said)
-        return tuple(Chapter(heading, tuple(said)) for heading, said in chapters)
+        """Subassemblies of one instruction each, one after another, share a chapter."""
+        runs = [list(own) for _, own in groupby(work, key=lambda entry: entry[1].subassembly)]
+        chapters = []
+        for brief, group in groupby(runs, key=lambda run: len(run) == 1 and _is_bare(run[0][1])):
+            alike = list(group)
+            if brief:
+                heading = wording.say(f"heading.hosts-{wording.sense}")
+                chapters.append(self._chapter(wording, heading, alike))
+            else:
+                chapters += [self._chapter(wording, wording.heading(r[0][1]), [r]) for r in alike]
+        if work and not work[0][1].subassembly:
+            chapters[0] = replace(chapters[0], heading="")
+        return tuple(chapters)
+
+    def _chapter(
+        self, wording: Wording, heading: str, runs: list[list[tuple[int, Task]]]
+    ) -> Chapter:
+        instructions, items, total = [], list[Item](), 0.0
+        for run in runs:
+            previous = None
+            for number, task in run:
+                if (said := self._said.get(key := (number, wording.assembling))) is None:
+                    said = self._said[key] = self._instruction(wording, task)
+                time = seconds(task, previous, self.plan)
+                opening, previous = wording.preparation(task, previous), task
+                instructions.append(replace(said, preparation=opening, seconds=time))
+                items += summed(said.items, task.copies)
+                total += time * task.copies
+        tools = tuple(dict.fromkeys(tool for each in instructions for tool in each.tools))
+        copies = runs[0][0][1].copies if len(runs) == 1 else 1
+        return Chapter(heading, tuple(instructions), copies, summed(items, 1), tools, total)
 
     def _instruction(self, wording: Wording, task: Task) -> Instruction:
-        first, lying = task.steps[0], task.orientation
+        lying, notes, tools = task.orientation, self._notes[wording], wording.tools(task)
+        focus = self.names.largest(task.placed[0].remove)
+        placed = tuple(step.id for step in task.placed)
         return Instruction(
             steps=tuple(step.id for step in task.steps)[:: -1 if wording.assembling else 1],
             parts=task.parts,
-            tool=wording.tool(first.tool) if first.tool else None,
+            tool=tools[0] if tools else None,
             sentence=wording.sentence(task),
-            notes=wording.notes(task),
+            notes=notes.hints(task),
             cautions=wording.cautions(task),
-            view=View(task.steps, self.names.largest(first.remove), lying.up, lying.front),
+            view=View(task.shown, focus, lying.up, lying.front, _unshown(task), placed),
+            items=self._supplies.of(task),
+            tools=tools,
+            undrawn=task.undrawn,
+            details=notes.details(task),
         )
+
+    @cached_property
+    def _supplies(self) -> Supplies:
+        return Supplies(self.plan.product, self._items)
 
     @cached_property
     def _items(self) -> tuple[Item, ...]:
@@ -121,3 +160,11 @@ class _Edition:
             if frozenset(overlap.parts) not in meant
             and len(set(map(self.plan.product.thing, overlap.parts))) > 1
         ]
+
+
+def _is_bare(task: Task) -> bool:
+    return bool(task.subassembly and task.last)
+
+
+def _unshown(task: Task) -> tuple[Step, ...]:
+    return tuple(step for step in task.steps if step not in task.shown) if task.copies > 1 else ()

@@ -1,31 +1,47 @@
-"""A plan's steps, merged into the tasks that a person would count, in no language yet."""
+"""A plan's steps, merged into the operations that a person would count, in no language yet."""
 
-from collections import defaultdict
-from collections.abc import Container, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from kumitate.guide.text.names import Names
 from kumitate.guide.text.orientation import Orientation, dot, lying, normalised, resting
-from kumitate.model.hardware import SEATED, SHANKED, Connection
+from kumitate.model.hardware import SEATED, SHANKED, Connection, ConnectionKind, Undrawn
+from kumitate.model.likeness import likeness
 from kumitate.model.plan import Action, Plan, Step
+from kumitate.planning.building.operations import operations_of, stacks_of
+from kumitate.recognition.listing.names import standard_name
 
-Verb: TypeAlias = Action | Literal["drive", "lift", "pull"]
+Verb: TypeAlias = (
+    Action | Literal["drive", "lift", "pull", "melt", "press", "snap", "glue", "clip", "cling"]
+)
+Bench: TypeAlias = int | None  # the step that set a subassembly aside; None for the main one
+
+_VERBS: dict[ConnectionKind | None, Verb] = {
+    "heat-set": "melt", "pressed": "press", "captive": "press", "snapped": "snap", "glued": "glue",
+    "retained": "clip", "magnetic": "cling",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Task:
-    """Like steps, done one after another on one subassembly.
+    """Like operations, done one after another on a `subassembly`, or on each of its `copies`.
 
-    `steps` have lost their `rest`, but for its first part: it is long, and follows from the steps
-    before. `subassembly` is empty for the main one. `hosts` are what they come
-    off, or out of if `inside`. `last` lists what stays, if nothing more is taken from it.
+    `shown` are the steps on the first copy: those that are `placed`, and those of their fasteners.
+    All have lost their `rest`, but for its first part: it is long, and follows from the steps
+    before. `subassembly` is empty for the main one. `hosts` are what the placed parts come off, or
+    out of if `inside`. `last` lists what stays, if nothing more is taken from it.
     """
 
     steps: tuple[Step, ...]
+    shown: tuple[Step, ...]
+    placed: tuple[Step, ...]
+    undrawn: tuple[Undrawn, ...]
     verb: Verb
     orientation: Orientation
     subassembly: tuple[str, ...] = ()
+    copies: int = 1
     hosts: tuple[str, ...] = ()
     inside: bool = False
     last: tuple[str, ...] = ()
@@ -34,70 +50,147 @@ class Task:
     def parts(self) -> tuple[str, ...]:
         return tuple(part for step in self.steps for part in step.remove)
 
+    @property
+    def fasteners(self) -> list[Step]:
+        return [step for step in self.shown if step not in self.placed]
+
 
 class Tasks:
     """Merges the steps of a plan, or of any route through the same parts."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.product, self.names = plan, plan.product, Names(plan.product)
-        self.resting = resting(plan)
+        self.plan, self.product, self.resting = plan, plan.product, resting(plan)
+        self.names = Names(plan.product, [step.remove for step in reversed(plan.steps)])
+        self.stacks = stacks_of(self.product)
+        self._ties = {part: stack.ties for stack in self.stacks for part in stack.parts}
         self.connections: dict[str, list[Connection]] = defaultdict(list)
         for connection in self.product.connections:
             self.connections[connection.fastener].append(connection)
+        self._undrawn: dict[str, list[Undrawn]] = defaultdict(list)
+        for screw in self.product.undrawn:
+            for part in screw.joins:
+                self._undrawn[part].append(screw)
+        self._guests: dict[str, list[str]] = defaultdict(list)
+        for part, hosts in self.product.hosts.items():
+            for host in hosts:
+                self._guests[host.part].append(part)
 
-    def of(self, steps: Sequence[Step], pauses: Container[int] = ()) -> list[Task]:
-        """A task also ends after each number of steps in `pauses`, whatever comes next."""
+    def of(self, route: Plan, pauses: Container[int] = ()) -> list[Task]:
+        """A task also ends after each number of steps in `pauses`, whatever comes next.
+
+        On the way to a part, screws are a task of their own, since any of them may stick.
+        """
         runs: list[list[Task]] = []
-        set_aside: dict[str, int] = {}  # the step that last moved each part
-        ends: dict[int | None, tuple[int, tuple[str, ...]]] = {}
-        previous = None
-        for number, step in enumerate(steps):
-            bench = set_aside.get(step.remove[0])
-            set_aside.update(dict.fromkeys(step.remove, number))
-            members = () if bench is None else steps[bench].remove
-            task = self._task(step, members, bench, set_aside)
-            likeness = (bench, self._likeness(task))
-            if likeness != previous or task.verb == "manoeuvre" or number in pauses:
+        ends: dict[tuple[Bench, ...], tuple[int, tuple[str, ...]]] = {}
+        previous, done = None, 0
+        for benches, task, rest in self._rounds(route, pauses):
+            alike = benches, self._likeness(task), task.orientation
+            if alike != previous or task.verb == "manoeuvre" or done in pauses:
                 runs.append([])
             runs[-1].append(task)
-            previous, ends[bench] = likeness, (len(runs) - 1, step.rest)
+            previous, done, ends[benches[:1]] = alike, done + len(task.steps), (len(runs) - 1, rest)
         lasts = dict(ends.values())
         return [self._merged(run, lasts.get(place, ())) for place, run in enumerate(runs)]
 
+    def _rounds(
+        self, route: Plan, pauses: Container[int]
+    ) -> list[tuple[tuple[Bench, ...], Task, tuple[str, ...]]]:
+        """Each operation, with the same one on the copies of its subassembly, and what stays."""
+        rounds: list[tuple[tuple[Bench, ...], Task, tuple[str, ...]]] = []
+        set_aside: dict[str, int] = {}  # the step that last moved each part
+        done = 0
+        for steps in operations_of(() if route.targets else self.stacks, route.steps, pauses):
+            bench, undrawn = set_aside.get(steps[0].remove[0]), list[Undrawn]()
+            for number, step in enumerate(steps, done):
+                undrawn += self._undone(step, bench, set_aside)
+                set_aside.update(dict.fromkeys(step.remove, number))
+            members = () if bench is None else route.steps[bench].remove
+            task = replace(self._task(steps, undrawn, bench, set_aside), subassembly=members)
+            if rounds and done not in pauses and self._repeats(task, bench, *rounds[-1][:2]):
+                benches, first, rest = rounds.pop()
+                task = replace(first, steps=first.steps + task.steps, copies=first.copies + 1)
+                rounds.append(((*benches, bench), task, rest))
+            else:
+                rounds.append(((bench,), task, steps[-1].rest))
+            done += len(steps)
+        return rounds
+
+    def _undone(self, step: Step, bench: Bench, set_aside: Mapping[str, int]) -> Iterator[Undrawn]:
+        gone = set(step.remove)
+        for screw in dict.fromkeys(s for part in step.remove for s in self._undrawn.get(part, ())):
+            if all(set_aside.get(part) == bench for part in screw.joins):
+                yield from [screw] * (not gone.issuperset(screw.joins))
+
+    def _repeats(self, task: Task, bench: Bench, benches: Sequence[Bench], first: Task) -> bool:
+        if bench in benches or not (first.subassembly and task.subassembly):
+            return False
+        makes = {self.names.make(own.subassembly) for own in (task, first)}
+        alike = len(makes) == 1 and self._likeness(task) == self._likeness(first)
+        return alike and likeness(self.product, task.subassembly, first.subassembly) == "same"
+
     def _likeness(self, task: Task) -> object:
-        step = task.steps[0]
-        kinds = sorted(self.names.kind[thing] for thing in self.product.things(step.remove))
-        return kinds, task.verb, step.tool, task.orientation
+        """A left and a right part, or two of one shape, are the same work."""
+        step, product = task.placed[0], self.product
+        things = product.things(step.remove)
+        shapes = (product.repeats[thing[0]] for thing in things)
+        kinds = sorted(min(shape, product.mirrors.get(shape, shape)) for shape in shapes)
+        if len(things) > 1 or product.role(things[0][0]) != "part" or len(task.shown) == 1:
+            kinds = sorted(str(self.names.kind[thing]) for thing in things)
+        fasteners = Counter(self.names.of[product.things(own.remove)[0]] for own in task.fasteners)
+        fasteners.update(standard_name(own) for screw in task.undrawn for own in screw.hardware)
+        return kinds, task.verb, step.tool, fasteners
 
     def _merged(self, run: list[Task], last: tuple[str, ...]) -> Task:
         first = run[0]
         hosts = tuple(dict.fromkeys(host for task in run for host in task.hosts))
         agreed = all(task.hosts and task.inside == first.inside for task in run)
-        alike = agreed and len(self.names.kinds(hosts)) == 1
-        steps = tuple(task.steps[0] for task in run)
-        return replace(first, steps=steps, hosts=hosts * alike, last=last)
+        return replace(
+            first,
+            steps=tuple(step for task in run for step in task.steps),
+            shown=tuple(step for task in run for step in task.shown),
+            placed=tuple(step for task in run for step in task.placed),
+            undrawn=tuple(screw for task in run for screw in task.undrawn),
+            hosts=hosts * (agreed and len(self.names.kinds(hosts)) <= 2),
+            last=last,
+        )
 
     def _task(
-        self, step: Step, members: tuple[str, ...], bench: int | None, set_aside: Mapping[str, int]
+        self,
+        whole: Sequence[Step],
+        undrawn: list[Undrawn],
+        bench: Bench,
+        set_aside: Mapping[str, int],
     ) -> Task:
-        orientation = lying(step.up) if step.up else self.resting
-        lead = self.product.thing(self.names.largest(step.remove))
-        hosts = (
-            (host.part, host.inside)
-            for part in lead
-            for host in self.product.hosts[part]
-            if set_aside.get(host.part) == bench and host.part in self.plan.assembly.by_id
-            if part in step.remove
-        )
-        host, inside = next(hosts, (step.rest[0] if len(step.rest) == 1 else "", False))
-        steps, verb = (replace(step, rest=step.rest[:1]),), self._verb(step, orientation)
-        made = self.connections.get(step.remove[0], ())
-        inside |= verb == "pull" or any(c.kind in SEATED and c.engaged == host for c in made)
-        seen = self.names.seen_from(host, step.remove) if host else ()
-        return Task(steps, verb, orientation, members, seen, inside)
+        def stays(part: str) -> bool:
+            return set_aside.get(part) == bench and part in self.plan.assembly.by_id
 
-    def _verb(self, step: Step, orientation: Orientation) -> Verb:
-        """A plain slide is said by what moves, and which way."""
+        step, product = whole[-1], self.product
+        orientation = lying(step.up) if step.up else self.resting
+        lead = [p for p in product.thing(self.names.largest(step.remove)) if p in step.remove]
+        made = [c for part in lead for c in self.connections.get(part, ()) if stays(c.engaged)]
+        made = [c for c in made if c.kind in _VERBS] * (len(lead) == len(step.remove))
+        tied = {part for own in whole[:-1] for part in self._ties[own.remove[0]]}
+        tied.update(part for screw in undrawn for part in screw.joins)
+        tied = {part for part in tied if stays(part) and product.role(part) in ("part", "motor")}
+        ordered = (*lead, *(part for part in step.remove if part not in lead))
+        hosts = [(h.part, h.inside) for p in ordered for h in product.hosts[p] if stays(h.part)]
+        hosts.sort(key=lambda own: (all(c.engaged != own[0] for c in made), own[0] not in tied))
+        guests = tied or [own for part in ordered for own in self._guests[part] if stays(own)]
+        others = sorted(guests) or step.rest * (len(step.rest) == 1)
+        host, inside = hosts[0] if hosts else (self.names.largest(others) if others else "", False)
+        verb = self._verb(step, orientation, made[0].kind if made else None)
+        inside |= verb == "pull" or any(c.kind in SEATED and c.engaged == host for c in made)
+        steps = tuple(replace(own, rest=own.rest[:1]) for own in whole)
+        seen = self.names.seen_from(host, step.remove) if host else ()
+        return Task(
+            steps, steps, steps[-1:], (*undrawn,), verb, orientation, hosts=seen, inside=inside
+        )
+
+    def _verb(self, step: Step, orientation: Orientation, kind: ConnectionKind | None) -> Verb:
+        """By the connection that is made; failing that by what moves, and which way."""
+        forced = any(caution.kind == "forced" for caution in step.cautions)
+        if kind in _VERBS and step.action in ("slide", "stretch", "force") and not forced:
+            return _VERBS[kind]
         if step.action != "slide":
             return step.action
         things = self.product.things(step.remove)

@@ -113,6 +113,7 @@ class Rules:
 
     Each `before` pair (a, b) has a come off before b. A `together` group is never split.
     `costs` overrides the cost of removing a part by role, or "other". `up` opposes gravity.
+    `times` overrides the seconds that the terms of a plan's cost are weighed by.
     """
 
     before: tuple[tuple[str, str], ...] = ()
@@ -120,6 +121,7 @@ class Rules:
     costs: Mapping[str, float] = field(default_factory=dict)
     up: Vector | None = None
     friction: float = 0.3
+    times: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

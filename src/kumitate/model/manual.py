@@ -30,13 +30,16 @@ class ToolLabel:
 class View:
     """What to show: `steps` in the plan's order, on the work as it lies, centred on `focus`.
 
-    The steps keep only the first part of their `rest`.
+    `again` are the same steps on the subassembly's other copies. All keep only the first part of
+    their `rest`. `placed` has the ids of those that do not just move the others' fasteners.
     """
 
     steps: tuple[Step, ...]
     focus: str
     up: Vector
     front: Vector
+    again: tuple[Step, ...] = ()
+    placed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ class Instruction:
 
     `preparation` is anything to do first, such as turning the work over. `items` are the lines of
     the parts list that it uses, each with as many as it takes, and `undrawn` is the hardware among
-    them that the CAD file lacks. `tool` is the first of its `tools`.
+    them that the CAD file lacks. `tool` is the first of its `tools`. `notes` help with the job, and
+    `details` are figures for those who ask. `items` and `seconds` are for one copy.
     """
 
     steps: tuple[str, ...]
@@ -60,6 +64,7 @@ class Instruction:
     tools: tuple[ToolLabel, ...] = ()
     undrawn: tuple[Undrawn, ...] = ()
     seconds: float = 0.0
+    details: tuple[str, ...] = ()
 
     @property
     def text(self) -> str:

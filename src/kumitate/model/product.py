@@ -103,6 +103,14 @@ class Host:
     inside: bool
 
 
+@dataclass(frozen=True)
+class Oddity:
+    """All that tells a part's two ways round apart: a `recess` or a boss, towards `side`."""
+
+    recess: bool
+    side: Vector
+
+
 @dataclass(frozen=True, eq=False)
 class Product:
     """Parts go by id. A thread's axis is the way that its fastener comes off.
@@ -128,6 +136,7 @@ class Product:
     names: Mapping[Thing, Name] = field(default_factory=dict)
     groups: Mapping[frozenset[str], str] = field(default_factory=dict)
     hosts: Mapping[str, tuple[Host, ...]] = field(default_factory=dict)
+    oddities: Mapping[str, Oddity] = field(default_factory=dict)
     lines: tuple[Line, ...] = ()
     flaws: tuple[Notice, ...] = ()
     doubts: tuple[Doubt, ...] = ()

@@ -1,5 +1,6 @@
 """What the planner reports besides plans: graphs over them, verdicts, and the cost of service."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -126,3 +127,28 @@ class PlanGraph:
     plans: int
     sequences: int
     kinds: tuple[tuple[tuple[bool, bool, bool], int], ...]
+
+
+@dataclass(frozen=True)
+class Saving:
+    """A change to the design, in words, and the seconds that it would save."""
+
+    change: str
+    seconds: float
+
+
+@dataclass(frozen=True)
+class BuildReport:
+    """What it takes to build a product. `side_by_side` are the chapters for a second person.
+
+    `cost` has the terms that the plan lowers, which add charges to the time.
+    """
+
+    seconds: float
+    instructions: int
+    tools: tuple[str, ...] = field(metadata=ALWAYS)
+    turns: int
+    savings: tuple[Saving, ...] = field(metadata=ALWAYS)
+    seconds_for_two: float
+    side_by_side: tuple[str, ...] = field(metadata=ALWAYS)
+    cost: Mapping[str, float] = field(metadata=ALWAYS)

@@ -10,8 +10,9 @@ from kumitate.planning.limits import Limits
 from kumitate.planning.locking import clearest_way
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.search import Search
+from kumitate.planning.sequencing.draft import Peeling
 from kumitate.planning.sequencing.effects import Effects
-from kumitate.planning.sequencing.sequence import Peeling, Record
+from kumitate.planning.sequencing.sequence import Record
 from kumitate.planning.subassembly import Subassembly
 
 Entry = Sequence[tuple[str, ...]]  # groups that each come off in one step, in any order

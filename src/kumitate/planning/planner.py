@@ -1,6 +1,6 @@
 """Plans and routes for one assembly, sharing all the geometry between them."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -10,6 +10,7 @@ from kumitate.model.notice import Notice
 from kumitate.model.plan import Plan, Step
 from kumitate.model.product import Product
 from kumitate.model.reports import Fault, Operation, PlanGraph, Verdict
+from kumitate.planning.building.assessing import assessed
 from kumitate.planning.checking import Entry, Obstruction, follow
 from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.limits import Limits
@@ -17,7 +18,7 @@ from kumitate.planning.problem import Problem
 from kumitate.planning.selective.precedence import procedural_net
 from kumitate.planning.selective.routes import Router
 from kumitate.planning.sequencing.andor import all_plans
-from kumitate.planning.sequencing.sequence import Record, take_apart
+from kumitate.planning.sequencing.sequence import SEARCHED, Record, take_apart
 from kumitate.planning.subassembly import Subassembly
 from kumitate.planning.verify import Verifier, without_faults
 
@@ -146,6 +147,11 @@ class Planning:
         if stop is None:
             return Verdict(plan)
         return Verdict(plan, stop.entry, stop.parts, stop.blockers, stop.direction)
+
+    def cost(self, plan: Plan) -> Mapping[str, float]:
+        """Of building by a full plan, in seconds by term; empty if it is too large to search."""
+        built = plan.without_spares()
+        return assessed(self.problem, built.steps) if len(built.assembly.parts) <= SEARCHED else {}
 
     def net(self, plan: Plan) -> tuple[Operation, ...]:
         return procedural_net(self._piece(plan.removed), plan.steps)

@@ -72,9 +72,16 @@ class Subassembly:
             swap = base in removal.parts
         else:
             swap = rest < 2 * moved if base in removal.parts else 2 * rest < moved
-        swap = swap and problem.permits(other.parts, self.parts)
-        ruled = problem.blocking[Strictness.RULES].bonded
-        return other if swap and ruled(other.parts, self.parts) == other.parts else removal
+        return (swap and self.reversed(removal)) or removal
+
+    def reversed(self, removal: Removal) -> Removal | None:
+        """With the other half moving, if it is a slide and the rules allow that."""
+        problem, other = self.problem, removal.mirrored(self.parts)
+        bends = removal.tool or any(waiver.kind == "flexible" for waiver in removal.waivers)
+        if bends or (removal.prelude and not removal.shifts):
+            return None
+        bonded = problem.blocking[Strictness.RULES].bonded(other.parts, self.parts)
+        return other if bonded == other.parts and problem.permits(other.parts, self.parts) else None
 
     def halves(self, removal: Removal) -> Iterator[Subassembly]:
         """What stays, then what leaves, each put back so that its first part is as drawn."""

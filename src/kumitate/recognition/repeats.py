@@ -1,11 +1,10 @@
-"""Parts and groups that have the same shape, and those that are mirror images."""
+"""Parts that have the same shape, and those that are mirror images."""
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product as combinations
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -15,16 +14,13 @@ from kumitate.geometry.scene import Scene
 from kumitate.geometry.solid import Body, Solid
 from kumitate.geometry.surfaces import axes_of, surfaces_of
 from kumitate.model.arrays import Floats, frame_about
-from kumitate.model.product import Product
+from kumitate.model.likeness import SENSES, Likeness
 from kumitate.model.shape import Shape, once_per_shape
-
-Likeness: TypeAlias = Literal["same", "mirrored"]
 
 MESHING = 0.02  # two meshes of one shape differ by no more in area, volume or moments
 PROBES = 96
 TURNS = 24  # that are tried about the axis of a round shape
 ONE_WAY = np.eye(3)
-SENSES: dict[Likeness, float] = {"same": 1.0, "mirrored": -1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +122,14 @@ def centre_of(shape: Shape) -> Floats:
 
 @once_per_shape
 def sides_of(shape: Shape) -> tuple[float, ...]:
-    """Of its tightest box, longest first. A body may be drawn askew in its own frame."""
+    """Of its tightest box, longest first."""
+    sides = np.ptp(frame_of(shape) @ shape.mesh.vertices.T, axis=1)
+    return tuple(sorted(sides.tolist(), reverse=True))
+
+
+@once_per_shape
+def frame_of(shape: Shape) -> Floats:
+    """The axes of its tightest box, as rows. A body may be drawn askew in its own frame."""
     vertices, axes = shape.mesh.vertices, axes_of(shape)[:6]
     square = (pair for pair in combinations(axes[:2], axes) if abs(pair[0] @ pair[1]) < 1e-3)
     frames = [np.array([one, other, np.cross(one, other)]) for one, other in square][:3]
@@ -134,43 +137,4 @@ def sides_of(shape: Shape) -> tuple[float, ...]:
     boxes = [np.ptp(frame @ vertices.T, axis=1) for frame in frames]
     rough = MESHING * float(boxes[0].max())  # so that a sheet's box has a volume too
     volumes = [float((box + rough).prod()) for box in boxes]
-    best = next(box for box, v in zip(boxes, volumes, strict=True) if v < 1.02 * min(volumes))
-    return tuple(sorted(best.tolist(), reverse=True))
-
-
-def likeness(product: Product, one: Sequence[str], other: Sequence[str]) -> Likeness | None:
-    """Whether two groups have like parts in like places, or are each other's mirror images."""
-    if len(one) != len(other):
-        return None
-    points = [np.array([product.centres[part] for part in group]) for group in (one, other)]
-    ones, others = (own - own.mean(axis=0) for own in points)
-    reach = MESHING * max(product.sides[part][0] for part in one) / 4
-    kinds = np.array([product.repeats[part] for part in one])
-    theirs = [product.repeats[part] for part in other]
-    images = [product.mirrors.get(kind, kind) for kind in theirs]
-    first = int(np.linalg.norm(ones, axis=1).argmax())
-    second = int(np.linalg.norm(np.cross(ones, ones[first]), axis=1).argmax())
-    for (verdict, sense), named in zip(SENSES.items(), (theirs, images), strict=True):
-        alike = kinds[:, None] == np.array(named)
-        if sorted(kinds) != sorted(named):
-            continue
-        level = np.abs(np.linalg.norm(ones, axis=1)[:, None] - np.linalg.norm(others, axis=1))
-        fits = alike & (level < reach)
-        for a, b in combinations(np.flatnonzero(fits[first]), np.flatnonzero(fits[second])):
-            turn = _frame(others[a], others[b]).T * (1, 1, sense) @ _frame(*ones[[first, second]])
-            if (
-                ((np.linalg.norm((ones @ turn.T)[:, None] - others, axis=2) < reach) & alike)
-                .any(axis=1)
-                .all()
-            ):
-                return verdict
-    return None
-
-
-def _frame(first: Floats, second: Floats) -> Floats:
-    if not first.any():
-        return ONE_WAY
-    along, normal = first / np.linalg.norm(first), np.cross(first, second)
-    flat = np.linalg.norm(normal) < 1e-6 * (first @ first)
-    normal = frame_about(along)[0] if flat else normal / np.linalg.norm(normal)
-    return np.array([along, np.cross(normal, along), normal])
+    return next(own for own, v in zip(frames, volumes, strict=True) if v < 1.02 * min(volumes))

@@ -12,6 +12,7 @@ from kumitate.recognition.listing.doubts import weak_findings
 from kumitate.recognition.listing.hosts import find_hosts
 from kumitate.recognition.listing.lines import find_lines, numbered
 from kumitate.recognition.listing.names import find_groups, find_names
+from kumitate.recognition.listing.symmetry import find_oddities
 from kumitate.recognition.repeats import centre_of, find_repeats, sides_of
 from kumitate.recognition.spares import find_doubles, find_spares
 from kumitate.recognition.units.bearings import find_bearings
@@ -67,6 +68,7 @@ def described(product: Product, scene: Scene, listing: Listing | None = None) ->
         product,
         groups=find_groups(product.assembly),
         hosts=find_hosts(product, scene),
+        oddities=find_oddities(product, scene),
         lines=numbered(product, lines, rows),
         flaws=(*flaws, *disagreements),
     )

@@ -9,7 +9,7 @@ import { Panel } from "./panel";
 import { openPrintView } from "./print";
 import type { Session } from "./session";
 import { Stage } from "./stage";
-import { language, preference, switchLanguage, t } from "./words";
+import { chooseLanguage, language, preference, t } from "./words";
 
 export class App {
   private readonly stage: Stage;
@@ -57,10 +57,12 @@ export class App {
     this.showBar();
     this.inset.hidden = !stop;
     if (!stop) return;
-    const { remove } = stop.steps[0];
-    const name = remove.length === 1 ? session.label(remove[0]) : t("partCount", remove.length);
+    const placed = stop.steps.filter((step) => step.placed);
+    const { remove } = placed[0];
+    const single = session.kinds(remove).length === 1;
+    const name = single ? session.label(remove[0]) : t("partCount", remove.length);
     const size = remove.length === 1 && h("small", {}, session.manual.sizes[remove[0]]);
-    const times = stop.steps.length > 1 && h("b.times", {}, `×${stop.steps.length}`);
+    const times = placed.length > 1 && h("b.times", {}, `×${placed.length}`);
     fill(this.inset, times, stage.portraits.of(remove, 132, stop), h("figcaption", {}, name, size));
   }
 
@@ -80,14 +82,13 @@ export class App {
         icon(name),
         name !== "theme" && h("span.wide", {}, t(name)),
       );
-    const translate = () => {
-      switchLanguage();
+    const translate = (event: Event) => {
+      chooseLanguage((event.target as HTMLSelectElement).selectedIndex);
       stage.label();
       this.label();
     };
-    const focused = [...this.bar.querySelectorAll("button")].indexOf(
-      document.activeElement as HTMLButtonElement,
-    );
+    const controls = () => [...this.bar.querySelectorAll<HTMLElement>("button, select")];
+    const focused = controls().indexOf(document.activeElement as HTMLElement);
     fill(
       this.bar,
       h("h1", {}, session.model.name),
@@ -98,16 +99,18 @@ export class App {
         action("net", () => this.showNet()),
         action("print", () => openPrintView(session, stage)),
         h(
-          "button.quiet",
-          { onclick: translate, lang: language() === "en" ? "ja" : "en" },
-          t("otherLanguage"),
+          "select.language",
+          { onchange: translate, "aria-label": t("language") },
+          ...session.manual.languages.map(([lang, name]) =>
+            h("option", { lang, selected: lang === language() }, name),
+          ),
         ),
         action("theme", () =>
           this.setTheme(preference("theme", stage.viewer.dark ? "light" : "dark") === "dark"),
         ),
       ),
     );
-    this.bar.querySelectorAll("button")[focused]?.focus();
+    controls()[focused]?.focus();
   }
 
   private setTheme(dark: boolean): void {

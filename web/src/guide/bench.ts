@@ -28,7 +28,7 @@ export class Bench {
 
   constructor(parts: number, stops: Stop[] = []) {
     this.subassemblies = new Int32Array(parts);
-    for (const stop of stops) for (const step of stop.steps) this.split(step);
+    for (const stop of stops) for (const step of stop.splits) this.split(step);
   }
 
   /** The subassembly that a part is in. */

@@ -28,7 +28,7 @@ export function wordsOf(stop: Stop, sense: Sense): Child[] {
   return [
     preparation && h("p.preparation", {}, icon("first"), preparation),
     h("p.sentence", {}, said(stop[sense].sentence)),
-    stop.tool && h("p.chips", {}, toolChip(stop.tool)),
+    stop.tools.length > 0 && h("p.chips", {}, ...stop.tools.map(toolChip)),
     ...cautions.map((caution) =>
       h(
         "p.caution",
@@ -37,6 +37,7 @@ export function wordsOf(stop: Stop, sense: Sense): Child[] {
         h("span", {}, h("strong", {}, `${t("caution")} `), caution),
       ),
     ),
+    ...stop[sense].notes.map((note) => h("p.soft", {}, said(note))),
   ];
 }
 
@@ -91,15 +92,15 @@ function instruction(session: Session, stop: Stop): Child[] {
       { open: detailed, ontoggle },
       h("summary", {}, t("more")),
       list,
-      session.planner && sense === "on" && fitting(session),
+      sense === "on" && (session.planner || stop.fitting) && fitting(session, stop),
     ),
   ];
 }
 
-/** The planner works out the assembly operation only when asked. */
-function fitting(session: Session): HTMLElement {
+/** A file holds the assembly operations of its plan; a planner works them out when asked. */
+function fitting(session: Session, stop: Stop): HTMLElement {
   const onclick = async () => {
-    const { sentences } = await session.ask("fitting?");
+    const sentences = stop.fitting ?? (await session.ask("fitting?")).sentences;
     if (!sentences) return;
     const lines = [...new Set(sentences.map(said))].map((line) => h("li", {}, line));
     fill(holder, lines.length ? h("ol", {}, ...lines) : h("p.soft", {}, t("noFitting")));
@@ -112,7 +113,7 @@ function ending(session: Session): Child[] {
   const { job, sense } = session;
   const bench = session.bench();
   const alone = (part: number) => bench.holding(part).length === 1;
-  const steps = job.stops.reduce((count, stop) => count + stop.steps.length, 0);
+  const steps = job.stops.reduce((count, stop) => count + stop.splits.length, 0);
   const whole = job.targets.length
     ? job.targets.every(alone)
     : steps + 1 === session.model.parts.length;

@@ -15,7 +15,7 @@ export function explosion(parts: Parts, job: Job): Vector3[] {
     .reduce((all, box) => all.union(box), new Box3())
     .getSize(new Vector3())
     .length();
-  const steps = job.stops.flatMap((stop) => stop.steps);
+  const steps = job.stops.flatMap((stop) => stop.splits);
   const bench = new Bench(count, job.stops);
   for (const step of steps.reverse()) {
     const way = wayOf(step);

@@ -7,7 +7,7 @@ import type { Stop } from "./manual";
 import type { Report } from "./planner";
 import type { Session } from "./session";
 import type { Stage } from "./stage";
-import { said, t, type Word } from "./words";
+import { said, t } from "./words";
 
 export class Help {
   readonly element = h("section.help", { hidden: true, "aria-live": "polite" });
@@ -31,7 +31,7 @@ export class Help {
   menu(): void {
     const { stop, planner, sense } = this.session;
     if (!stop) return;
-    const choice = (word: Word, onclick: () => void) =>
+    const choice = (word: string, onclick: () => void) =>
       h("button.choice", { onclick }, t(word), icon("next"));
     const replanning = planner !== null && sense === "off";
     this.page(
@@ -52,9 +52,12 @@ export class Help {
     this.page("find", h("p", {}, t("found", this.session.manual.sizes[stop.lead])));
   }
 
-  private tool({ tool }: Stop): void {
-    const use = tool ? said(tool.use) : t("byHand");
-    this.page("whichTool", tool && h("p.chips.large", {}, toolChip(tool)), use && h("p", {}, use));
+  private tool({ tools }: Stop): void {
+    const uses = tools.flatMap((tool) => [
+      h("p.chips.large", {}, toolChip(tool)),
+      said(tool.use) && h("p", {}, said(tool.use)),
+    ]);
+    this.page("whichTool", ...(uses.length ? uses : [h("p", {}, t("byHand"))]));
   }
 
   private async holders(stop: Stop): Promise<void> {
@@ -100,7 +103,7 @@ export class Help {
     return h("div.tiles", {}, ...tiles);
   }
 
-  private page(title: Word, ...children: Child[]): void {
+  private page(title: string, ...children: Child[]): void {
     const first = title === "trouble";
     const onclick = () => {
       if (first) this.close();

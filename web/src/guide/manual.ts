@@ -2,8 +2,8 @@
 
 import type { Triple } from "../viewer/model";
 
-/** In English, then in Japanese. */
-export type Text = [string, string];
+/** In each of the page's languages. */
+export type Text = string[];
 export type Sense = "off" | "on";
 
 export interface Move {
@@ -18,6 +18,8 @@ export interface Step {
   /** The first of the parts that stay. */
   anchor: number;
   moves: Move[];
+  /** False for a screw, nut or washer of the next step that is placed. */
+  placed: boolean;
 }
 
 export interface Tool<T = Text> {
@@ -26,18 +28,31 @@ export interface Tool<T = Text> {
   use: T;
 }
 
-interface Card<T> extends Record<Sense, { sentence: T; details: T[]; cautions: T[] }> {
+interface Words<T> {
+  sentence: T;
+  notes: T[];
+  details: T[];
+  cautions: T[];
+}
+
+interface Card<T> extends Record<Sense, Words<T>> {
   steps: Step[];
+  /** The same steps on the other copies of the subassembly. */
+  again: Step[];
   /** The part after which the moving ones are named. */
   lead: number;
   up: Triple;
   front: Triple;
-  tool: Tool<T> | null;
+  tools: Tool<T>[];
+  /** How to line it up; null if only the planner can tell. */
+  fitting: T[] | null;
 }
 
 /** One instruction of a job. */
 export interface Stop extends Card<Text> {
   parts: number[];
+  /** Its steps on all copies. */
+  splits: Step[];
   opening: Record<Sense, { heading: Text; preparation: Text }>;
 }
 
@@ -71,6 +86,9 @@ export interface Warning {
 }
 
 export interface Manual extends Tables {
+  /** The code and the name of each. */
+  languages: [string, string][];
+  words: Record<string, Text>;
   labels: number[];
   sizes: string[];
   plan: PackedJob;
@@ -89,8 +107,9 @@ export function unpackJob({ texts, cards }: Tables, job: PackedJob): Job {
     heading: text(heading),
     preparation: text(preparation),
   });
-  const words = ({ sentence, details, cautions }: Card<number>[Sense]) => ({
+  const words = ({ sentence, notes, details, cautions }: Words<number>) => ({
     sentence: text(sentence),
+    notes: notes.map(text),
     details: details.map(text),
     cautions: cautions.map(text),
   });
@@ -98,7 +117,9 @@ export function unpackJob({ texts, cards }: Tables, job: PackedJob): Job {
     const card = cards[stop.card];
     return {
       ...card,
-      tool: card.tool && { ...card.tool, name: text(card.tool.name), use: text(card.tool.use) },
+      tools: card.tools.map((tool) => ({ ...tool, name: text(tool.name), use: text(tool.use) })),
+      fitting: card.fitting?.map(text) ?? null,
+      splits: [...card.steps, ...card.again],
       off: words(card.off),
       on: words(card.on),
       parts: card.steps.flatMap((step) => step.remove),
@@ -109,7 +130,7 @@ export function unpackJob({ texts, cards }: Tables, job: PackedJob): Job {
 }
 
 export function toolsOf(stops: Stop[]): Tool[] {
-  const tools = stops.flatMap((stop) => stop.tool ?? []);
+  const tools = stops.flatMap((stop) => stop.tools);
   const distinct = [...new Map(tools.map((tool) => [tool.name[0], tool])).values()];
   return distinct.sort(
     (a, b) =>

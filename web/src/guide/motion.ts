@@ -12,29 +12,48 @@ const FORWARD = new Vector3(0, 0, 1);
 
 export class Motion {
   readonly seconds: number;
-  /** Like steps start one after another, over this share of the time. */
-  private readonly stagger: number;
+  /** When each step starts, in seconds before the whole is speeded up. */
+  private readonly starts: number[] = [];
+  private readonly length: number;
 
+  /** Fasteners are out before their part moves. Like steps overlap, one just after another. */
   constructor(
     private readonly parts: Parts,
     private readonly bench: Bench,
     private readonly stop: Stop,
   ) {
-    this.stagger = Math.min(0.35, 0.12 * (stop.steps.length - 1));
-    this.seconds = Math.min(14, sum(stop.steps[0].moves.map(secondsOf))) / (1 - this.stagger);
+    const alike = (a: Step, b: Step) => a.placed === b.placed && wayOf(a).dot(wayOf(b)) > 0.99;
+    const lag = Math.min(0.25, 1 / stop.steps.length);
+    let end = 0;
+    stop.steps.forEach((step, place) => {
+      const along = place > 0 && alike(stop.steps[place - 1], step);
+      this.starts.push(along ? this.starts[place - 1] + lag : end);
+      end = Math.max(end, this.starts[place] + sum(step.moves.map(secondsOf)));
+    });
+    this.length = end;
+    this.seconds = Math.min(14, end);
   }
 
   show(time: number): void {
-    this.stop.steps.forEach((step, place) => {
+    const { steps } = this.stop;
+    steps.forEach((step, place) => {
       const shares = this.shares(place, time);
       const carried = new Map<number, Matrix4>();
-      step.moves.forEach((move, number) => {
-        const motion = motionOf(move, shares[number]);
-        for (const part of move.parts ?? step.remove) {
+      const carry = (parts: number[], motion: Matrix4) => {
+        for (const part of parts) {
           const before = carried.get(part) ?? this.bench.offsets.get(part) ?? new Matrix4();
           carried.set(part, motion.clone().multiply(before));
         }
+      };
+      step.moves.forEach((move, n) => {
+        carry(move.parts ?? step.remove, motionOf(move, shares[n]));
       });
+      // A screw that is out keeps ahead of the part that follows it.
+      const next = steps.findIndex((other, at) => at >= place && other.placed);
+      if (next > place && wayOf(step).dot(wayOf(steps[next])) > 0.9) {
+        const last = steps[next].moves.length - 1;
+        carry(step.remove, motionOf(steps[next].moves[last], this.shares(next, time)[last]));
+      }
       for (const [part, motion] of carried) this.parts.displace(part, motion);
     });
   }
@@ -93,10 +112,8 @@ export class Motion {
 
   /** How far each move of one step has got. */
   private shares(place: number, time: number): number[] {
-    const { steps } = this.stop;
-    const start = (this.stagger * place) / Math.max(1, steps.length - 1);
-    const lengths = steps[place].moves.map(secondsOf);
-    let left = ((time - start) / (1 - this.stagger)) * sum(lengths);
+    const lengths = this.stop.steps[place].moves.map(secondsOf);
+    let left = time * this.length - this.starts[place];
     return lengths.map((length) => {
       left -= length;
       return eased(1 + left / length);

@@ -58,8 +58,9 @@ export function netView(session: Session, leave: () => void): Child[] {
       if (place >= 0 && !session.planner) session.goTo(place);
     };
     if (state === "now") light(node);
-    const extra = stop.parts.length - 1;
-    const count = stop.steps.length > extra ? ` ×${stop.parts.length}` : ` +${extra}`;
+    const placed = stop.steps.filter((step) => step.placed);
+    const extra = placed.flatMap((step) => step.remove).length - 1;
+    const count = placed.length > extra ? ` ×${placed.length}` : ` +${extra}`;
     return h(
       `button.node.${state}`,
       {

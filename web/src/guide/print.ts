@@ -44,20 +44,8 @@ export async function openPrintView(session: Session, stage: Stage): Promise<voi
       const shot = new Shot(viewer.parts, session.bench(before), stop, sense);
       viewer.picture(canvas, shot.view, STEP, shot.show(1));
     });
-    // One picture cannot show a manoeuvre, so its moves are spelt out.
-    const slides = stop.steps[0].moves.filter((move) => !move.rotate).length;
-    const manoeuvre = slides > 1 || stop.steps[0].moves.length > 2;
-    const moves = manoeuvre ? stop[sense].details.map((line) => h("p.soft", {}, said(line))) : [];
     const number = h("b.number", {}, String(place + 1));
-    return h(
-      "li",
-      {},
-      number,
-      image,
-      heading && h("h3", {}, heading),
-      ...wordsOf(stop, sense),
-      ...moves,
-    );
+    return h("li", {}, number, image, heading && h("h3", {}, heading), ...wordsOf(stop, sense));
   });
 
   const status = h("span", { role: "status" });

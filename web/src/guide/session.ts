@@ -4,7 +4,7 @@ import type { Model } from "../viewer/model";
 import { Bench } from "./bench";
 import { type Job, type Manual, type Sense, type Stop, unpackJob } from "./manual";
 import { type Answer, Planner, type Question, type Reply, type Report } from "./planner";
-import { said, t, type Word } from "./words";
+import { said, t } from "./words";
 
 export type Mode = "overview" | Sense;
 
@@ -134,13 +134,13 @@ export class Session {
     const bench = new Bench(this.model.parts.length);
     const stops = this.plan.stops.filter((stop) => {
       const needed = bench.together(stop.parts[0], target);
-      for (const step of stop.steps) bench.split(step);
+      for (const step of stop.splits) bench.split(step);
       return needed;
     });
     return { stops, targets: [target], cheapest: false };
   }
 
-  private async replan(kind: Answer["kind"], part: number | null, word?: Word): Promise<void> {
+  private async replan(kind: Answer["kind"], part: number | null, word?: string): Promise<void> {
     if (this.busy) return;
     this.busy = true;
     this.onNews();
@@ -155,7 +155,7 @@ export class Session {
 
   private async told(kind: Answer["kind"], part: number | null): Promise<Reply> {
     const steps = (stops: number) =>
-      this.job.stops.slice(0, stops).reduce((n, stop) => n + stop.steps.length, 0);
+      this.job.stops.slice(0, stops).reduce((n, stop) => n + stop.splits.length, 0);
     const parts = part === null ? [] : [this.model.parts[part].id];
     const returning = this.returning === null ? null : steps(this.returning);
     return (await this.planner?.tell({ kind, parts, done: steps(this.done), returning })) ?? {};
@@ -166,7 +166,7 @@ export class Session {
     if (!state) return;
     this.job = unpackJob(state, state.job);
     const ends = [0];
-    for (const stop of this.job.stops) ends.push(ends[ends.length - 1] + stop.steps.length);
+    for (const stop of this.job.stops) ends.push(ends[ends.length - 1] + stop.splits.length);
     this.done = ends.indexOf(state.done);
     this.returning = state.returning === null ? null : ends.indexOf(state.returning);
     this.stuck = state.stuck;

@@ -88,7 +88,7 @@ export class Shot {
   /** At home, a part that peeps out needs nothing ghosted, nor does one that a tool can reach. */
   private hiders(turn: Quaternion): Set<number> {
     const groups = this.stop.steps.slice(0, 8 * SAMPLED_STEPS).map((step) => step.remove);
-    const home = this.stop.tool ? [] : this.sighted(groups, turn, 0);
+    const home = this.stop.tools.length ? [] : this.sighted(groups, turn, 0);
     const buried = home.every(({ visible }) => visible < 0.02) ? home : [];
     const covering = [
       ...buried.flatMap(({ hiders }) => [...hiders].filter(([, share]) => share > 0.3)),

@@ -17,7 +17,7 @@ ANNOTATION_FIELDS = (
     "length", "head", "style", "host", "connections", "undrawn", "accept",
     "unit", "bought", "spare", "item", "part_number",
 )  # fmt: skip
-RULE_FIELDS = ("before", "together", "costs", "up", "friction")
+RULE_FIELDS = ("before", "together", "costs", "up", "friction", "times")
 TOOL_FIELDS = ("kind", "size", "text")
 _ROLES, _TOOLS = get_args(Role), get_args(ToolKind)
 _KINDS, _FLAWS = get_args(ConnectionKind), get_args(FlawKind)
@@ -113,6 +113,12 @@ def rules(entry: Entry, assembly: Assembly) -> Rules:
         costs = fields(given["costs"], [role.replace("-", "_") for role in (*_ROLES, "other")])
         own = {role.replace("_", "-"): _not_negative(cost) for role, cost in costs.items()}
         found = replace(found, costs={**found.costs, **own})
+    if "times" in given:
+        from kumitate.planning.costs import TIMES
+
+        times = fields(given["times"], [name.replace(" ", "_") for name in TIMES])
+        own = {name.replace("_", " "): _not_negative(time) for name, time in times.items()}
+        found = replace(found, times={**found.times, **own})
     if "up" in given:
         found = replace(found, up=given["up"].direction())
     if "friction" in given:

@@ -5,18 +5,22 @@ from pathlib import Path
 
 from kumitate.formats.common.csv_table import read_table
 from kumitate.formats.results.parts_list import material_rows, rows_csv
-from kumitate.formats.results.records import rows_text
+from kumitate.formats.results.records import record_data, rows_text
 from kumitate.model.errors import InputError
 from kumitate.model.hardware import Tool
 from kumitate.model.plan import Plan
-from kumitate.model.reports import Item, Service
+from kumitate.model.reports import BuildReport, Item, Service
 from kumitate.planning.costs import TIMES
 
 FORMAT = "kumitate-service/1"
 
 
 def service_files(
-    plan: Plan, services: Sequence[Service], bill: Sequence[Item], times: Mapping[str, float]
+    plan: Plan,
+    services: Sequence[Service],
+    bill: Sequence[Item],
+    times: Mapping[str, float],
+    building: BuildReport | None,
 ) -> dict[str, bytes | str]:
     parts = [
         {
@@ -34,6 +38,7 @@ def service_files(
     ]
     items = material_rows(bill)
     data = {"format": FORMAT, "times": dict(times), "parts": parts, "materials": items}
+    data |= {"building": record_data(building)} if building else {}
     return {
         "service.json": rows_text(data),
         "service.csv": rows_csv(parts),
@@ -42,10 +47,10 @@ def service_files(
 
 
 def read_times(path: Path) -> dict[str, float]:
-    """Rows of an action and its seconds. Actions that the file leaves out keep their defaults."""
+    """Rows of an action and its seconds."""
     table = read_table(path, ("action", "seconds"))
     action, seconds = table.column("action") or 0, table.column("seconds")
-    times = dict(TIMES)
+    times = {}
     for row in table.rows:
         name = " ".join(row.cells[action].casefold().split())
         if name not in TIMES:

@@ -11,9 +11,11 @@ from itertools import zip_longest
 from typing import Any, TypeAlias
 
 from kumitate.guide.compose import Composer
-from kumitate.guide.text.language import LANGUAGES
+from kumitate.guide.text.alignment import lining_up
+from kumitate.guide.text.language import LANGUAGES, language_of
+from kumitate.mating.operations import Operations
 from kumitate.model.assembly import Assembly
-from kumitate.model.manual import DesignWarning, Instruction, Manual
+from kumitate.model.manual import DesignWarning, Instruction, Manual, ToolLabel, View
 from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Operation
 
@@ -26,14 +28,35 @@ class PageData:
         self._texts: dict[tuple[str, ...], int] = {("",) * len(LANGUAGES): 0}
         self._places: dict[object, int] = {}
         self._cards: list[Json] = []
+        self._fittings: dict[View, list[int]] = {}
 
     def tables(self) -> Json:
         return {"texts": list(self._texts), "cards": self._cards}
 
-    def whole(self, composer: Composer, routes: Iterable[Plan], net: Sequence[Operation]) -> Json:
+    def whole(
+        self,
+        composer: Composer,
+        routes: Iterable[Plan],
+        net: Sequence[Operation],
+        operations: Operations | None = None,
+    ) -> Json:
+        """With `operations`, the page says how to line each part up, as the server would."""
         plan = composer.tasks.plan
         manuals = composer.compose(plan)
+        steps = {step.id: step for step in plan.steps}
+        for _, said in manuals[0].instructions() if operations else ():
+            step = steps[said.view.placed[0]]
+            assert operations is not None
+            lines = lining_up(operations, step.remove, step.rest, composer.wordings)
+            self._fittings[said.view] = [*dict.fromkeys(map(self._text, lines))]
+        languages = [language_of(code) for code in LANGUAGES]
         return {
+            "languages": [[say.code, say("name")] for say in languages],
+            "words": {
+                key.removeprefix("page."): [say.phrases[key] for say in languages]
+                for key in languages[0].phrases
+                if key.startswith("page.")
+            },
             "labels": [self._text(m.labels[part].name for m in manuals) for part in self.index],
             "sizes": [manuals[0].labels[part].size for part in self.index],
             "plan": self.job(manuals, plan.targets, plan.cheapest),
@@ -73,27 +96,28 @@ class PageData:
         return [self._text(headings), self._text([each.preparation for each in instructions])]
 
     def _card(self, off: Sequence[Instruction], on: Sequence[Instruction]) -> int:
-        view, tools = off[0].view, [each.tool for each in off if each.tool]
+        view = off[0].view
         place = self._places.setdefault((view, off[0].sentence, on[0].sentence), len(self._cards))
         if place == len(self._cards):
-            tool = tools and {
-                "kind": tools[0].kind,
-                "name": self._text(each.name for each in tools),
-                "use": self._text(each.use for each in tools),
-            }
             card = {
-                "steps": [self._step(step) for step in view.steps],
+                "steps": [self._step(step, step.id in view.placed) for step in view.steps],
+                "again": [self._step(step, step.id in view.placed) for step in view.again],
                 "lead": self.index[view.focus],
                 "up": view.up,
                 "front": view.front,
-                "tool": tool or None,
+                "tools": [self._tool(own) for own in zip(*(o.tools for o in off), strict=True)],
+                "fitting": self._fittings.get(view),
                 "off": self._words(off),
                 "on": self._words(on),
             }
             self._cards.append(card)
         return place
 
-    def _step(self, step: Step) -> Json:
+    def _tool(self, labels: Sequence[ToolLabel]) -> Json:
+        name, use = self._text(own.name for own in labels), self._text(own.use for own in labels)
+        return {"kind": labels[0].kind, "name": name, "use": use}
+
+    def _step(self, step: Step, placed: bool) -> Json:
         moves = [
             {
                 "parts": None if move.parts == step.remove else self.parts(move.parts),
@@ -106,16 +130,16 @@ class PageData:
             "remove": self.parts(step.remove),
             "anchor": self.index[step.rest[0]],
             "moves": moves,
+            "placed": placed,
         }
 
     def _words(self, said: Sequence[Instruction]) -> Json:
-        notes = zip_longest(*(each.notes for each in said), fillvalue="")
-        cautions = zip_longest(*(each.cautions for each in said), fillvalue="")
-        return {
-            "sentence": self._text(each.sentence for each in said),
-            "details": list(map(self._text, notes)),
-            "cautions": list(map(self._text, cautions)),
-        }
+        def texts(kind: str) -> list[int]:
+            lines = zip_longest(*(getattr(each, kind) for each in said), fillvalue="")
+            return list(map(self._text, lines))
+
+        lists = {kind: texts(kind) for kind in ("notes", "details", "cautions")}
+        return {"sentence": self._text(each.sentence for each in said), **lists}
 
     def _warnings(self, manuals: Sequence[Manual]) -> list[Json]:
         """Those that read alike are one warning, shown at several places."""

@@ -10,8 +10,7 @@ import numpy as np
 from kumitate.guide.compose import Composer
 from kumitate.guide.server.bench import Subassemblies, with_rests, without_rests
 from kumitate.guide.server.progress import Progress
-from kumitate.guide.text.language import LANGUAGES, figure
-from kumitate.guide.text.wording import Wording
+from kumitate.guide.text.alignment import lining_up
 from kumitate.mating.operations import Operations
 from kumitate.model.arrays import heading, vector
 from kumitate.model.errors import InputError, NoSolutionError
@@ -141,14 +140,7 @@ class Dialogue:
         if not (done := self._done()):
             return []
         rest = Subassemblies(self.parts, done[:-1]).split(done[-1])
-        wordings = [Wording(self.composer.tasks, language) for language in LANGUAGES]
-        return [
-            [
-                w.say(f"relation.{r.kind}", value=figure(abs(r.value)), **w.pair(r.parts))
-                for w in wordings
-            ]
-            for r in self._operations.bring(done[-1].remove, set(rest)).relations
-        ]
+        return lining_up(self._operations, done[-1].remove, set(rest), self.composer.wordings)
 
     @cached_property
     def _operations(self) -> Operations:

@@ -1,5 +1,6 @@
 """The phrases of one language, and the little grammar that joins them."""
 
+import math
 import re
 import tomllib
 from collections.abc import Sequence
@@ -11,18 +12,24 @@ from typing import Any
 from kumitate.model.errors import InputError
 from kumitate.model.hardware import Tool
 
-LANGUAGES = ("en", "ja")
+_FILES = {file.stem: file for file in sorted(Path(__file__).with_name("languages").glob("*.toml"))}
+LANGUAGES = tuple(sorted(_FILES, key=lambda code: code != "en"))
 INCH = 25.4
 _SMALL_KEYS = {round(INCH * float(size), 3): size for size in ("0.028", "0.035", "0.050")}
 _EXACT, _ROUNDED = 0.002, 0.06  # mm: a tool's size is exact, and a name's length has one decimal
 _UNIFIED = re.compile(r"#?[\d/-]+-[\d.]+")
-_VOWEL_SOUND = re.compile(r"[aeio]|8|1[18](?!\d)", re.IGNORECASE)
 
 
 class Language:
     def __init__(self, code: str, catalogue: dict[str, Any]) -> None:
         self.code = code
-        self._numbers: list[str] = catalogue.pop("numbers")
+        grammar = catalogue.pop("grammar")
+        self._numbers: list[str] = grammar["numbers"]
+        self._plurals, self._articles = (
+            [(re.compile(pattern), text) for pattern, text in grammar[rules]]
+            for rules in ("plurals", "articles")
+        )
+        self._decimal: str = grammar["decimal"]
         self.phrases: dict[str, str] = {}
         for section, entry in catalogue.items():
             if isinstance(entry, dict):
@@ -44,14 +51,20 @@ class Language:
             return self("more", listed=self("comma").join(words[:most]), count=len(words) - most)
         return self("and").join(filter(None, (self("comma").join(words[:-1]), *words[-1:])))
 
+    def figure(self, value: float) -> str:
+        return figure(value).replace(".", self._decimal)
+
     def plural(self, noun: str) -> str:
-        if self.code != "en" or re.search(r"[^su]s$", noun):
-            return noun
-        if not re.search(r"(^| )[A-Za-z-]*[a-z]{3}$", noun):
-            return f"{noun} parts"
-        if re.search(r"[^aeiou]y$", noun):
-            return f"{noun[:-1]}ies"
-        return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+        return _inflected(noun, self._plurals)
+
+    def a(self, noun: str) -> str:
+        """With its indefinite article, if the language has one."""
+        return _inflected(noun, self._articles)
+
+    def minutes(self, seconds: float) -> str:
+        """Rounded up, since the times are estimates."""
+        hours, minutes = divmod(math.ceil(seconds / 60), 60)
+        return self("time.hours" if hours else "time.minutes", hours=hours, minutes=minutes)
 
     def tool(self, tool: Tool) -> str:
         """Such as "3 mm hex key"."""
@@ -62,7 +75,7 @@ class Language:
             return name
         if size := _in_inches(tool.size, _EXACT) or _SMALL_KEYS.get(round(tool.size, 3)):
             return self("tool.inch", size=size, name=name)
-        return self("tool.sized", size=figure(tool.size), name=name)
+        return self("tool.sized", size=self.figure(tool.size), name=name)
 
     def dimensions(self, size: str, length: float | None = None) -> str:
         """Such as "M4 × 10", "#10-24 × 1/2 in" or "6 × 3"."""
@@ -76,17 +89,19 @@ class Language:
     def a_tool(self, tool: Tool) -> str:
         """With its article. The user's own words are left as they are."""
         name = self.tool(tool)
-        if self.code != "en" or tool.kind == "pliers" or (tool.text and tool.kind != "torx"):
-            return name
-        return f"{'an' if _VOWEL_SOUND.match(name) else 'a'} {name}"
+        return name if tool.text and tool.kind != "torx" else self.a(name)
 
 
 @cache
 def language_of(code: str) -> Language:
     if code not in LANGUAGES:
         raise InputError(f'there is no language "{code}"; choose from: {", ".join(LANGUAGES)}')
-    file = Path(__file__).with_name("languages") / f"{code}.toml"
-    return Language(code, tomllib.loads(file.read_text(encoding="utf-8")))
+    return Language(code, tomllib.loads(_FILES[code].read_text(encoding="utf-8")))
+
+
+def _inflected(noun: str, rules: Sequence[tuple[re.Pattern[str], str]]) -> str:
+    """By the first rule that fits."""
+    return next((rule.sub(text, noun, 1) for rule, text in rules if rule.search(noun)), noun)
 
 
 def _in_inches(length: float, within: float) -> str:

@@ -1,11 +1,13 @@
 """A manual as a Markdown document."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 from kumitate.guide.text.language import Language, language_of
 from kumitate.guide.text.parts_list import cells, headings
-from kumitate.model.manual import Instruction, Manual
+from kumitate.model.manual import Chapter, Manual
+from kumitate.model.reports import BuildReport
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#$]|^[-+]|(?<=^\d)\.|(?<=^\d\d)\.")
 
@@ -29,8 +31,40 @@ def _lines(manual: Manual, say: Language) -> Iterator[str]:
         yield "\n" + say("document.nothing")
     for sense in ("off", "on") if manual.disassembly else ():
         yield f"\n## {say(f'document.{sense}')}"
-        yield from _numbered(manual.instructions(assembling=sense == "on"), say)
+        yield from _numbered(manual.assembly if sense == "on" else manual.disassembly, say, sense)
     yield from _bullets(say("document.warnings"), [warning.text for warning in manual.warnings])
+
+
+def report_markdown(report: BuildReport, title: str, say: Language) -> str:
+    facts = {
+        "time": say.minutes(report.seconds),
+        "instructions": report.instructions,
+        "tools": say("comma").join(report.tools) or 0,
+        "turns": report.turns,
+    }
+    lines = [f"# {_plain(say('report.title', name=title))}\n"]
+    lines += [f"- {say(f'report.{key}')}: {_plain(str(fact))}" for key, fact in facts.items()]
+    changes = [
+        say("report.saves", change=own.change, seconds=own.seconds) for own in report.savings
+    ]
+    lines += _bullets(say("report.changes"), changes or [say("report.no-change")])
+    key = "report.shared" if report.side_by_side else "report.alone"
+    lines += [
+        f"\n## {say('report.together')}\n",
+        say(key, time=say.minutes(report.seconds_for_two)),
+    ]
+    lines += [
+        *[""] * bool(report.side_by_side),
+        *(f"- {_plain(own)}" for own in report.side_by_side),
+    ]
+    if report.cost:
+        lines += [
+            f"\n## {say('report.cost')}\n",
+            f"| {say('report.term')} | {say('report.seconds')} |",
+        ]
+        names = {term: say.phrases.get(f"term.{term}", term) for term in report.cost}
+        lines += ["|---|--:|", *(f"| {names[k]} | {v:.0f} |" for k, v in report.cost.items())]
+    return "\n".join(lines) + "\n"
 
 
 def _bullets(title: str, items: Sequence[str]) -> Iterator[str]:
@@ -39,15 +73,32 @@ def _bullets(title: str, items: Sequence[str]) -> Iterator[str]:
         yield from (f"- {_plain(item)}" for item in dict.fromkeys(items))
 
 
-def _numbered(instructions: Iterable[tuple[str, Instruction]], say: Language) -> Iterator[str]:
-    for number, (heading, instruction) in enumerate(instructions, 1):
-        if heading:
-            yield f"\n### {_plain(heading)}"
-        indent = " " * len(f"{number}. ")
-        yield f"\n{number}. {_plain(instruction.text)}"
-        for caution in instruction.cautions:
-            yield f"{indent}- **{say('document.caution')}:** {_plain(caution)}"
-        yield from (f"{indent}- {_plain(note)}" for note in instruction.notes)
+def _numbered(chapters: Sequence[Chapter], say: Language, sense: str) -> Iterator[str]:
+    """Only someone who takes it apart needs each move's figures, to tell stuck from not yet out."""
+    numbers = count(1)
+    for chapter in chapters:
+        if chapter.heading:
+            yield f"\n### {_plain(chapter.heading)}"
+        if sense == "on":
+            yield "\n" + _plain(needs(chapter, say))
+        for instruction, number in zip(chapter.instructions, numbers, strict=False):
+            indent = " " * len(f"{number}. ")
+            yield f"\n{number}. {_plain(instruction.text)}"
+            for caution in instruction.cautions:
+                yield f"{indent}- **{say('document.caution')}:** {_plain(caution)}"
+            notes = (*instruction.notes, *instruction.details * (sense == "off"))
+            yield from (f"{indent}- {_plain(note)}" for note in notes)
+
+
+def needs(chapter: Chapter, say: Language) -> str:
+    """Its parts, its tools and its time."""
+    parts = [
+        say("document.line" if own.drawn else "document.guess", count=own.quantity, name=own.name)
+        for own in chapter.items
+    ]
+    lists = {"parts": parts, "tools": [tool.name for tool in chapter.tools]}
+    said = [say(f"document.with-{k}", listed=say("comma").join(v)) for k, v in lists.items() if v]
+    return " ".join([*said, say("document.takes", time=say.minutes(chapter.seconds))])
 
 
 def _plain(text: str) -> str:

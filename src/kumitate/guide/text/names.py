@@ -1,21 +1,74 @@
 """A product's names, said in some language."""
 
+import itertools
+import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
 from kumitate.guide.text.language import Language, figure
+from kumitate.model.likeness import likeness
 from kumitate.model.product import Name, Product, Thing
+
+BARE = 0.1  # of a host's bulk: with only such small parts in it, it keeps its own name
+
+
+class Title(NamedTuple):
+    """What a subassembly is called after."""
+
+    names: tuple[Name, ...]
+    number: int = 0
+    bare: bool = False
+    mirrored: bool = False
 
 
 class Names:
     """A unit that is there whole goes by its own name, and counts as one."""
 
-    def __init__(self, product: Product) -> None:
+    def __init__(self, product: Product, subassemblies: Iterable[Collection[str]] = ()) -> None:
+        """No two of the `subassemblies` share a name, unless they are alike."""
         self.product, self.assembly = product, product.assembly
         self.of, self.sides = product.names, product.sides
         numbers: dict[Name, int] = {}
         self.kind = {own: numbers.setdefault(name, len(numbers)) for own, name in self.of.items()}
+
+        self._titles: dict[frozenset[str], Title] = {}
+        taken: dict[Title, Collection[str]] = {}
+        for parts in (own for own in subassemblies if len(product.things(own)) > 1):
+            for title in self._possible_titles(parts):
+                other = taken.setdefault(title, parts)
+                if (
+                    self.make(other) == self.make(parts)
+                    and likeness(product, [*other], [*parts]) == "same"
+                ):
+                    self._titles[frozenset(parts)] = title
+                    break
+                if likeness(product, [*other], [*parts]) == "mirrored":
+                    self._titles[frozenset(parts)] = title._replace(mirrored=True)
+                    break
+
+    def make(self, parts: Iterable[str]) -> tuple[int, ...]:
+        """Equal for groups of things that have the same names."""
+        return tuple(sorted(self.kind[thing] for thing in self.product.things(parts)))
+
+    def _possible_titles(self, parts: Collection[str]) -> Iterator[Title]:
+        """By the CAD tree; by its largest part; by its two largest; and in the end by a letter."""
+        things = sorted(self.product.things(parts), key=lambda own: -self._bulk(own[0]))
+        names = list(dict.fromkeys(self.of[thing] for thing in things))
+        if own := self.product.groups.get(frozenset(parts)):
+            yield Title((Name(own),))
+        bare = all(self._bulk(thing[0]) < BARE * self._bulk(things[0][0]) for thing in things[1:])
+        yield Title((names[0],), bare=bare)
+        yield Title(tuple(names[:2]))
+        yield from (Title((names[0],), number) for number in itertools.count(2))
+
+    def _bulk(self, part: str) -> float:
+        """How big it looks: its box, with a plate counted somewhat thick."""
+        return math.prod(side + self.sides[part][0] / 20 for side in self.sides[part])
+
+    def title(self, parts: Collection[str]) -> Title:
+        return self._titles.get(frozenset(parts)) or next(self._possible_titles(parts))
 
     def dimensions(self, part: str) -> str:
         sides = self.sides[part][: 2 if self.assembly.planar else 3]
@@ -24,7 +77,7 @@ class Names:
         return " × ".join(map(figure, rounded)) + " mm" * (not self.assembly.unitless)
 
     def largest(self, parts: Iterable[str]) -> str:
-        return max(parts, key=lambda part: self.sides[part][0] * self.sides[part][1])
+        return max(parts, key=self._bulk)
 
     def label(self, thing: Thing, say: Language) -> str:
         """With no article or quotes, as in a list of parts."""
@@ -46,16 +99,19 @@ class Names:
         return label if numbered and count == 1 else _counted(label, name.noun, say, count)
 
     def the_group(self, parts: Collection[str], say: Language, count: int = 1) -> str:
-        """By its name in the CAD tree, or else by its largest part."""
         things = self.product.things(parts)
         if len(things) == 1:
             return self.the(things[0], say, count)
-        lead = self.largest(parts)
-        name = self.of[next(thing for thing in things if lead in thing)]
-        own = self.product.groups.get(frozenset(parts), "")
-        own = say("named", name=own) if own else said(name, say, quoted=True)
-        text = say("group", name=own)
-        return _counted(say.plural(text) if count > 1 else text, "part", say, count)
+        title, unitless = self.title(parts), self.assembly.unitless
+        if title.bare and not title.mirrored:
+            return self.the(max(things, key=lambda own: self._bulk(own[0])), say, count)
+        text = say.listed([said(own, say, quoted=True, unitless=unitless) for own in title.names])
+        text = say("groups" if count > 1 else "group", name=text)
+        if title.mirrored and not title.names[0].mirrored:
+            text = say("variant.mirrored", name=text)
+        if title.number:
+            text = say("qualified", name=text, note=title.number)
+        return _counted(text, "part", say, count)
 
     def listed(self, parts: Iterable[str], say: Language, most: int = 6) -> str:
         """Such as "the cover and the two M3 screws"."""
@@ -92,8 +148,18 @@ def said(
     return say("qualified", name=text, note=name.note) if name.note else text
 
 
+def some(name: Name, say: Language, count: int) -> str:
+    """Such as "an M3 nut" or "four M3 nuts"."""
+    text = said(name, say, count, quoted=True)
+    return say("some", name=text, **_count(name.noun, say, count)) if count > 1 else say.a(text)
+
+
+def _count(noun: str, say: Language, count: int) -> dict[str, str]:
+    counter = say.phrases.get(f"counter.{noun}") or say.phrases.get("counter.other", "")
+    return {"count": say.number(count), "counter": counter}
+
+
 def _counted(text: str, noun: str, say: Language, count: int) -> str:
     if count == 1:
         return say("the", name=text)
-    counter = say.phrases.get(f"counter.{noun}") or say.phrases.get("counter.other", "")
-    return say("several", name=text, count=say.number(count), counter=counter)
+    return say("several", name=text, **_count(noun, say, count))

@@ -1,16 +1,22 @@
 """The sentences of a manual."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 from kumitate.guide.tasks import Task, Tasks
-from kumitate.guide.text.language import Language, figure, language_of
-from kumitate.guide.text.orientation import SQUARE, Orientation, axis_text, dot
-from kumitate.model.arrays import Vector, opposite
-from kumitate.model.hardware import Tool
+from kumitate.guide.text.language import Language, language_of
+from kumitate.guide.text.names import some
+from kumitate.guide.text.orientation import SQUARE, Orientation, dot
+from kumitate.model.arrays import Vector
+from kumitate.model.hardware import Hardware, Tool
 from kumitate.model.manual import ToolLabel
 from kumitate.model.notice import Notice
-from kumitate.model.plan import Locked, Move, Overlap, Step
+from kumitate.model.plan import Locked, Overlap, Step
+from kumitate.model.product import Name
+from kumitate.recognition.listing.names import standard_name
+
+PLAY = 1.0  # mm: a part that is drawn no further from its seat just settles onto it
+_ORDER = ("screw", "bolt", "washer", "nut", "t-nut")
 
 
 class Wording:
@@ -21,69 +27,76 @@ class Wording:
         self.say: Language = language_of(language)
         self.sense = "on" if assembling else "off"
 
-    def heading(self, task: Task, previous: Task | None) -> str:
-        if task.subassembly == (previous.subassembly if previous else ()):
-            return ""
+    def heading(self, task: Task) -> str:
         if not task.subassembly:
             return self.say("heading.main")
-        what = self.names.the_group(task.subassembly, self.say)
-        return self.say(f"heading.{self.sense}", what=what)
+        what = self.names.the_group(task.subassembly, self.say, task.copies)
+        bare = self.assembling and self.names.title(task.subassembly).bare
+        return self.say("heading.host" if bare else f"heading.{self.sense}", what=what)
 
     def preparation(self, task: Task, previous: Task | None) -> str:
-        if self.assembling and task.last and (previous or len(task.last) == 1):
-            return self.say("prepare.start", what=self.names.the_group(task.last, self.say))
-        continued = previous is not None and previous.subassembly == task.subassembly
-        if self.assembling and not continued:
-            return ""
-        lying = previous.orientation if previous and continued else self.tasks.resting
+        """`previous` is the task before, if that was on the same subassembly."""
+        say = self.say
+        if previous is None and task.copies > 1:
+            return say(f"prepare.copies-{self.sense}", count=say.number(task.copies))
+        if self.assembling and previous is None:
+            if len(self.tasks.product.things(task.last)) > 1:
+                return say("prepare.joined", what=self.names.listed(task.last, say))
+            unnamed = task.last and set(task.last) != set(task.hosts)
+            return (
+                say("prepare.start", what=self.names.the_group(task.last, say)) if unnamed else ""
+            )
+        if previous is None and task.subassembly:
+            return ""  # it is put down as the picture shows
+        lying = previous.orientation if previous else self.tasks.resting
         if dot(lying.up, task.orientation.up) > SQUARE:
             return ""
         side, slanted = lying.word(task.orientation.up)
         if slanted:
-            return self.say("prepare.tilt")
-        if side == "down":
-            return self.say("prepare.over")
-        return self.say("prepare.side", side=self.say(f"side.{side}"))
-
-    def sentence(self, task: Task) -> str:
-        say, step = self.say, task.steps[0]
-        turn = step.moves[0].rotate
-        ways = {
-            self._way(task.orientation, each.moves[-1].translate, coming=self.assembling)
-            for each in task.steps
-        }
-        way = ways.pop() if len(ways) == 1 else say("coming.out" if self.assembling else "way.out")
-        return say(
-            f"{self.sense}.{task.verb}",
-            what=self.names.the_group(step.remove, say, len(task.steps)),
-            them=say("pronoun.many" if len(task.steps) > 1 else "pronoun.one"),
-            tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
-            way=say("phrase.way", way=way),
-            degrees=figure(abs(turn.degrees)) if turn else "",
-            moves=say.number(len(step.moves)),
-            **self._places(task),
+            return say("prepare.tilt")
+        return (
+            say("prepare.over") if side == "down" else say("prepare.side", side=say(f"side.{side}"))
         )
 
-    def notes(self, task: Task) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self._notes(task)))
+    def sentence(self, task: Task) -> str:
+        action, fastening = self._action(task), self._fastening(task)
+        key = f"sentence.{self.sense}" if fastening else "sentence.plain"
+        return self.say(key, action=action, fastening=fastening)
+
+    def hardware(self, task: Task) -> list[Hardware]:
+        """All that the task handles, drawn or not."""
+        product = self.tasks.product
+        things = (product.things(step.remove) for step in task.shown)
+        drawn = (product.hardware.get(own[0][0]) for own in things if len(own) == 1)
+        return [*filter(None, drawn), *(own for screw in task.undrawn for own in screw.hardware)]
+
+    def tools(self, task: Task) -> tuple[ToolLabel, ...]:
+        """Those for the screws come first."""
+        say, hardware = self.say, sorted(self.hardware(task), key=lambda own: own.role == "nut")
+        used = [own.tool for own in hardware if own.driven and (task.fasteners or task.undrawn)]
+        used += [step.tool for step in task.shown]
+        tools = [self._tool(tool) for tool in dict.fromkeys(used) if tool]
+        if task.verb == "melt" or any(own.style == "heat-set" for own in hardware):
+            tools.append(ToolLabel("other", say("tool.iron"), say("tool-use.iron")))
+        return tuple(tools)
 
     def cautions(self, task: Task) -> tuple[str, ...]:
+        """Whatever the operation itself moves is in hand already."""
         say, moved = self.say, set(task.parts)
-        found = [self._caution(notice, step) for step in task.steps for notice in step.cautions]
-        loose = (self.names.seen_from(p, moved) for step in task.steps for p in step.hold)
+        notices = ((own, step) for step in task.shown for own in step.cautions)
+        found = [self._caution(own, step) for own, step in notices if own.kind != "tool-access"]
+        loose = (self.names.seen_from(p, moved) for step in task.placed for p in step.hold)
         if held := dict.fromkeys(p for thing in loose for p in thing if p not in moved):
             found.append(say(f"caution.hold-{self.sense}", parts=self.names.listed(held, say, 3)))
-        gap = max(step.gap or 0.0 for step in task.steps)
-        if gap > 2 * self.tasks.plan.tolerance and self.assembling:
-            found.append(say("caution.gap", gap=figure(gap)))
+        elif self.assembling and not (task.fasteners or task.undrawn):
+            play = PLAY * (not self.tasks.plan.assembly.unitless) + 2 * self.tasks.plan.tolerance
+            found += [say("caution.gap")] * any((step.gap or 0.0) > play for step in task.placed)
         return tuple(dict.fromkeys(found))
-
-    def tool(self, tool: Tool) -> ToolLabel:
-        return ToolLabel(tool.kind, self.say.tool(tool), self.say(f"tool-use.{tool.kind}"))
 
     def warning(self, fault: Locked | Overlap) -> str:
         if isinstance(fault, Overlap):
-            return self.say("warning.overlap", depth=figure(fault.depth), **self.pair(fault.parts))
+            depth = self.say.figure(fault.depth)
+            return self.say("warning.overlap", depth=depth, **self.pair(fault.parts))
         return self.say(f"warning.{fault.cause}", parts=self.names.listed(fault.parts, self.say, 4))
 
     def pair(self, parts: Sequence[str]) -> dict[str, str]:
@@ -93,82 +106,85 @@ class Wording:
         )
         return {"part": part, "other": other}
 
-    def _places(self, task: Task) -> dict[str, str]:
-        """Where from or where to: as said of a threaded `joint`, and of any other `place`."""
-        say = self.say
-        if not task.hosts:
-            place = "home" if self.assembling else "out" if task.inside else "away"
-            return {"joint": "", "place": say(f"phrase.{place}")}
-        host = self.names.listed(task.hosts, say)
-        if self.assembling:
-            place = say("phrase.into" if task.inside else "phrase.onto", host=host)
-            return {"joint": place, "place": place}
-        place = say("phrase.out-of" if task.inside else "phrase.off", host=host)
-        return {"joint": say("phrase.from", host=host), "place": place}
-
-    def _way(self, orientation: Orientation, way: Vector, *, coming: bool = False) -> str:
+    def way(self, orientation: Orientation, way: Vector, *, coming: bool = False) -> str:
         word, slanted = orientation.word(way)
         text = self.say(f"{'coming' if coming else 'way'}.{word}")
         return self.say("phrase.slant", way=text) if slanted else text
 
-    def _notes(self, task: Task) -> Iterator[str]:
-        say, step = self.say, task.steps[0]
-        lead = self.names.assembly.by_id[self.names.largest(step.remove)]
-        if lead.declared.note:
-            yield lead.declared.note
-        thing, *others = self.tasks.product.things(step.remove)
-        if others:
-            yield say("detail.together", parts=self.names.listed(step.remove, say, 12))
-        if task.verb == "manoeuvre":
-            moves = step.moves[::-1] if self.assembling else step.moves
-            yield from (self._move(task, move, number) for number, move in enumerate(moves, 1))
-        else:
-            yield from self._turning(task)
-            shift = self._sensed(step.moves[-1].translate)
-            yield say("detail.travel", length=figure(math.hypot(*shift)), axis=axis_text(shift))
-        for connection in self.tasks.connections.get(lead.id, ()):
-            if connection.thread:
-                yield say("detail.engages", parts=self.pair(connection.ends)["other"])
-            if connection.clamped:
-                held = (p for own in connection.clamped for p in self.names.seen_from(own, thing))
-                yield say("detail.clamps", parts=self.names.listed(held, say))
-        if not others:
-            yield say("detail.size", size=self.names.dimensions(lead.id))
-            if len(thing) == 1 and lead.name.casefold() != self.names.of[thing].own.casefold():
-                yield say("detail.cad-name", name=lead.name)
+    def what(self, task: Task) -> str:
+        """The things that it places, such as "the left clip and the two right clips"."""
+        kinds: dict[object, list[Step]] = {}
+        for step in task.placed:
+            kinds.setdefault(self.names.make(step.remove), []).append(step)
+        named = (self.names.the_group(own[0].remove, self.say, len(own)) for own in kinds.values())
+        return self.say.listed(list(named))
 
-    def _turning(self, task: Task) -> Iterator[str]:
-        """Clockwise or not, as seen from the side on which the part comes off."""
-        moves = task.steps[0].moves
-        if turn := moves[0].rotate:
-            usual = dot(turn.axis, moves[-1].translate) * turn.degrees > 0
-            word = "anticlockwise" if usual != self.assembling else "clockwise"
-            sense = self.say(f"detail.{word}")
-            turns = abs(turn.degrees) / 360
-            if turns >= 1.5:
-                yield self.say("detail.turns", sense=sense, turns=round(turns))
-            else:
-                yield self.say("detail.degrees", sense=sense, degrees=figure(abs(turn.degrees)))
-            if task.verb == "unscrew" and not usual:
-                yield self.say("detail.left-handed")
+    def _action(self, task: Task) -> str:
+        say, step = self.say, task.placed[0]
+        turn, shifts = step.moves[0].rotate, [each.moves[-1].translate for each in task.placed]
+        ways = {self.way(task.orientation, shift, coming=self.assembling) for shift in shifts}
+        # Straight down goes without saying, and so do several ways at once.
+        plain = len(ways) > 1 or task.orientation.word(shifts[0]) == ("up", False)
+        planar = self.tasks.plan.assembly.planar and len(ways) == 1
+        return say(
+            f"{self.sense}.{task.verb}",
+            what=self.what(task),
+            them=say("pronoun.many" if len(task.placed) > 1 else "pronoun.one"),
+            tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
+            way="" if plain and not planar else say("phrase.way", way=ways.pop()),
+            degrees=say.figure(abs(turn.degrees)) if turn else "",
+            moves=say.number(len(step.moves)),
+            **self._places(task),
+        )
 
-    def _move(self, task: Task, move: Move, number: int) -> str:
-        what = self.names.listed(move.parts, self.say, 3)
-        if turn := move.rotate:
-            degrees = figure(-turn.degrees if self.assembling else turn.degrees)
-            axis = axis_text(turn.axis)
-            return self.say("detail.turn", number=number, what=what, degrees=degrees, axis=axis)
-        way = self._way(task.orientation, self._sensed(move.translate))
-        length = figure(math.hypot(*move.translate))
-        return self.say("detail.shift", number=number, what=what, length=length, way=way)
+    def _fastening(self, task: Task) -> str:
+        say, product = self.say, self.tasks.product
+        drawn = [product.things(step.remove)[0] for step in task.fasteners]
+        undrawn = [own for screw in task.undrawn for own in screw.hardware if own.role != "insert"]
+        names: Counter[Name] = Counter(self.names.of[thing] for thing in drawn)
+        names.update(map(standard_name, undrawn))
+        if not names:
+            return ""
+        each = len(task.placed) if self.assembling else 1
+        kinds = sorted(names, key=lambda own: _ORDER.index(own.noun) if own.noun in _ORDER else 0)
+        screws = [own for own in self.hardware(task) if own.driven and own.role != "nut"]
+        turned = screws or [own for own in self.hardware(task) if own.driven]
+        tools = [say.tool(tool) for tool in dict.fromkeys(own.tool for own in turned) if tool]
+        heads = [dot(own.axis, task.orientation.up) for own in screws if own.axis]
+        bolted = screws and any(own.role == "nut" and own.driven for own in self.hardware(task))
+        return say(
+            f"fastening.{'bolt' if bolted else 'screw'}" if self.assembling else "fastening.undo",
+            them=say("pronoun.each" if each > 1 else "pronoun.one"),
+            what=say.listed([some(name, say, names[name] // each) for name in kinds]),
+            tool=say("phrase.by", tool=say.listed(tools)) if tools else "",
+            way=say("phrase.way", way=say("coming.down")) * bool(heads and max(heads) < -SQUARE),
+        )
 
-    def _sensed(self, shift: Vector) -> Vector:
-        return opposite(shift) if self.assembling else shift
+    def _places(self, task: Task) -> dict[str, str]:
+        """Where from or where to: as said of a threaded `joint`, of a `seat` and of any `place`."""
+        say, names = self.say, self.names
+        if not task.hosts:
+            place = say(
+                "phrase.home" if self.assembling else f"phrase.{'out' if task.inside else 'away'}"
+            )
+            return {"joint": place * self.assembling, "place": place, "seat": place}
+        host = names.listed(task.hosts, say)
+        if host == self.what(task):
+            host = say("phrase.other" if len(task.placed) == 1 else "phrase.others")
+        if self.assembling:
+            place = say("phrase.into" if task.inside else "phrase.onto", host=host)
+            seat = say("phrase.in" if task.inside else "phrase.on", host=host)
+            return {"joint": place, "place": place, "seat": seat}
+        place = say("phrase.out-of" if task.inside else "phrase.off", host=host)
+        return {"joint": say("phrase.from", host=host), "place": place, "seat": place}
+
+    def _tool(self, tool: Tool) -> ToolLabel:
+        return ToolLabel(tool.kind, self.say.tool(tool), self.say(f"tool-use.{tool.kind}"))
 
     def _caution(self, notice: Notice, step: Step) -> str:
         key = f"caution.{notice.kind}" + f"-{self.sense}" * (notice.kind == "spring")
         if key not in self.say.phrases or not notice.parts:
             return notice.message
         depths = [waiver.depth for waiver in step.waivers if waiver.parts == notice.parts]
-        depth = figure(round(max(depths, default=0.0) + self.tasks.plan.tolerance, 2))
+        depth = self.say.figure(round(max(depths, default=0.0) + self.tasks.plan.tolerance, 2))
         return self.say(key, depth=depth, **self.pair(notice.parts))

@@ -1,6 +1,6 @@
 """Tanaka and Iwama's combining: a part takes along whatever blocks it, and so on."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 Blockers = Callable[[int, Container[int]], Iterable[int]]  # of a part, outside the group so far
 
@@ -43,3 +43,10 @@ def mask_closure(seeds: int, blockers: Sequence[int], within: int) -> int:
         new = blockers[low.bit_length() - 1] & within & ~found
         found, front = found | new, (front ^ low) | new
     return found
+
+
+def rows(mask: int) -> Iterator[int]:
+    while mask:
+        low = mask & -mask
+        mask ^= low
+        yield low.bit_length() - 1

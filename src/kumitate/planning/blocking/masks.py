@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from kumitate.model.arrays import Vector
-from kumitate.planning.blocking.closure import mask_closure
+from kumitate.planning.blocking.closure import mask_closure, rows
 from kumitate.planning.blocking.net import Net
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.subassembly import Subassembly
@@ -79,10 +79,3 @@ class Masks:
     def _blockers(self, way: Vector) -> list[int]:
         """For each part, what its node in this direction needs gone, besides its bonds."""
         return [self.mask(self.net.in_the_path(frozenset([p]), way, self.bit)) for p in self.parts]
-
-
-def rows(mask: int) -> Iterator[int]:
-    while mask:
-        low = mask & -mask
-        mask ^= low
-        yield low.bit_length() - 1

@@ -1,31 +1,34 @@
-"""Taking a part or a group off. The points are those of Yamada, Abe and Tsuji."""
+"""Picking a part or a group up and placing it. The points are those of Yamada, Abe and Tsuji."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from kumitate.model.plan import Step
-from kumitate.planning.costs.base import Cost, Setup, Times
+from kumitate.model.hardware import Tool
+from kumitate.model.plan import Move, Step, Waiver
+from kumitate.planning.costs.base import WAYS_UP, Cost, Setup, Times
 
 if TYPE_CHECKING:
+    from kumitate.planning.building.joining import Joining
     from kumitate.planning.problem import Problem
 
 POINTS = {"nut": 3.0, "screw": 2.0, "other": 1.0}
 
 
 class Handling(Cost):
-    times: ClassVar[Times] = {
-        "part": 5.0,  # lifting off one part or group
-        "screw": 10.0,  # starting on a screw, bolt or cap
-        "nut": 15.0,
-        "turn": 0.6,  # each full turn on a thread
+    usual: ClassVar[Times] = {
+        "part": 5.0,  # placing or lifting off one part or group
         "move": 3.0,  # each further move of a manoeuvre
         "stretch": 15.0,
         "force": 30.0,
+        "subassembly": 40.0,  # clearing the bench for one, unless the CAD tree has it too
+        "line up": 4.0,  # each further place at which a subassembly must fit, all at once
+        "next kind": 5.0,  # finding other parts than the last, and reading what to do with them
     }
 
-    def points(self, problem: Problem, moved: Collection[int], rest: Collection[int]) -> float:
+    @classmethod
+    def points(cls, problem: Problem, moved: Collection[int], rest: Collection[int]) -> float:
         """A part that comes off alone costs what it costs; a group costs as "other" does.
 
         Of the last two parts the dearer counts, unless one is unscrewed from the other.
@@ -42,11 +45,27 @@ class Handling(Cost):
 
         return max(map(own, alone), default=table["other"])
 
-    def seconds(self, step: Step, setup: Setup, times: Times) -> float:
-        kinds, turn = {waiver.kind for waiver in step.waivers}, step.moves[0].rotate
-        extra = times["stretch"] * ("flexible" in kinds) + times["force"] * ("forced" in kinds)
-        if turn is None or abs(turn.degrees) < 360:
-            return times["part"] + times["move"] * (len(step.moves) - 1) + extra
-        hardware = setup.product.hardware.get(step.remove[0])
-        start = times["nut" if hardware and hardware.role == "nut" else "screw"]
-        return start + times["turn"] * abs(turn.degrees) / 360 + extra
+    @classmethod
+    def seconds(cls, step: Step, setup: Setup, times: Times) -> float:
+        placing = times["part"] * (step.action != "unscrew")
+        return placing + _awkwardness(step.moves[:-1], step.waivers, times)
+
+    def joining(self, joining: Joining) -> float:
+        moved, times = joining.moved, self.times
+        aside = moved.built and moved.mask not in self.graph.branches
+        fits = max(len(joining.liaisons) - 1, 0) * moved.built
+        return times["part"] + times["subassembly"] * aside + times["line up"] * fits
+
+    def lying(self, joining: Joining) -> Sequence[float]:
+        extra = sum(_awkwardness(r.prelude, r.waivers, self.times) for r in joining.removals)
+        return (extra,) * WAYS_UP
+
+    def following(self, joining: Joining, before: Joining | None, tool: Tool | None) -> float:
+        return self.times["next kind"] * (before is None or before.kind != joining.kind)
+
+
+def _awkwardness(prelude: Sequence[Move], waivers: Sequence[Waiver], times: Times) -> float:
+    kinds = {waiver.kind for waiver in waivers}
+    moves = sum(not (move.rotate and any(move.translate)) for move in prelude)
+    extra = times["stretch"] * ("flexible" in kinds) + times["force"] * ("forced" in kinds)
+    return extra + times["move"] * moves

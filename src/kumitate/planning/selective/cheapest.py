@@ -6,8 +6,8 @@ from functools import cache
 from operator import or_
 
 from kumitate.model.arrays import Vector, opposite
-from kumitate.planning.blocking.closure import mask_closure
-from kumitate.planning.blocking.masks import Masks, rows
+from kumitate.planning.blocking.closure import mask_closure, rows
+from kumitate.planning.blocking.masks import Masks
 from kumitate.planning.blocking.splits import Splits
 from kumitate.planning.limits import Limits
 from kumitate.planning.removal import Cut, Removal

@@ -8,8 +8,9 @@ from kumitate.planning.removal import Cut, Group, Removal
 from kumitate.planning.selective import cheapest
 from kumitate.planning.selective.backward import BackwardSearch
 from kumitate.planning.selective.pruning import Pruning
+from kumitate.planning.sequencing.draft import Peeling
 from kumitate.planning.sequencing.effects import Effects
-from kumitate.planning.sequencing.sequence import Peeling, Record
+from kumitate.planning.sequencing.sequence import Record
 from kumitate.planning.subassembly import Subassembly
 
 VISITS = 3_000_000  # of parts, by the best-first search; a longer time limit raises it

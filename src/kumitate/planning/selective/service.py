@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from kumitate.model.hardware import Tool
-from kumitate.model.plan import Plan, Step
+from kumitate.model.plan import Plan
 from kumitate.model.reports import Operation, Service
-from kumitate.planning.costs import COSTS
+from kumitate.planning.costs import seconds_of
 from kumitate.planning.costs.base import Setup, Times
 from kumitate.planning.selective.precedence import prerequisites
 
@@ -21,7 +21,7 @@ def service_of(route: Plan, times: Times) -> Service:
     first = tuple(step.remove for step in (route.steps if route.unreached else route.steps[:-1]))
     seconds, setup = 0.0, Setup(route.product)
     for step in route.steps:
-        seconds += _seconds(step, setup, times)
+        seconds += seconds_of(step, setup, times)
         setup = Setup(route.product, step.tool or setup.tool, step.up)
     counts = len(route.steps), route.cost, bool(route.cheapest), round(seconds, 1)
     return Service(target, not route.unreached, *counts, tools, first)
@@ -33,7 +33,7 @@ def services_by_net(plan: Plan, net: Sequence[Operation], times: Times) -> list[
     for number, step in enumerate(steps):
         if step.tool:
             uses[step.tool] |= 1 << number
-    each = np.array([(s.cost, _seconds(s, Setup(plan.product, s.tool), times)) for s in steps])
+    each = np.array([(s.cost, seconds_of(s, Setup(plan.product, s.tool), times)) for s in steps])
     locked = {part for group in plan.locked for part in group.parts}
 
     def service(part: str, mask: int) -> Service:
@@ -46,7 +46,3 @@ def services_by_net(plan: Plan, net: Sequence[Operation], times: Times) -> list[
         return Service(part, part not in locked, len(rows), cost, False, seconds, tools, first)
 
     return [service(*row) for row in prerequisites(plan, net)]
-
-
-def _seconds(step: Step, setup: Setup, times: Times) -> float:
-    return sum(cost.seconds(step, setup, times) for cost in COSTS)

@@ -13,13 +13,13 @@ from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Vector
 from kumitate.model.plan import Step
 from kumitate.planning.blocking.coherence import is_coherent
+from kumitate.planning.costs.turning_over import DOWNWARD
 from kumitate.planning.problem import Problem
 from kumitate.planning.removal import Removal
 
 if TYPE_CHECKING:
     from kumitate.planning.subassembly import Subassembly
 
-DOWNWARD = -0.7  # a part that leaves more steeply down than this would meet the bench
 HANDFUL = 2
 MOST_TO_TURN = 60  # parts; of more, only a step's surroundings are balanced
 
@@ -29,12 +29,8 @@ class Effects:
 
     def __init__(self, problem: Problem, up: Vector | None = None) -> None:
         self.problem, self.up, self.base = problem, up or problem.product.up, -1
+        self.chosen: Vector | None = None  # how the plan for building has it lie
         self._in_hand: Set[int] = frozenset()  # named at an earlier step, and held since
-
-    def steady(self, removal: Removal, present: Set[int]) -> bool:
-        """Whether the step needs neither a turning over nor a hand to hold anything."""
-        level = np.dot(removal.way, self.up) >= DOWNWARD
-        return level and not self._dropping(removal, present, self.up)
 
     def described(
         self, step: Step, removal: Removal, piece: Subassembly, halves: Iterable[Subassembly]
@@ -52,6 +48,8 @@ class Effects:
 
         Nobody turns it for a part that is in hand already, or that this fastener was holding.
         """
+        if self.chosen:
+            return self.chosen, self._dropping(removal, present, self.chosen)
         if removal.parts <= self._in_hand and len(self._in_hand) <= HANDFUL:
             return self.up, self._dropping(removal, present, self.up)
         freed = self.problem.held_by(min(removal.parts))

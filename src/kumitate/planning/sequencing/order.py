@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Iterable, Set
 from enum import IntEnum
 from itertools import count
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from kumitate.planning.subassembly import Subassembly
 
 LOOSE_HARDWARE = ("washer", "pin", "retaining-ring", "belt")
 RELEASED_TRIES = 6
-Steady = Callable[[Removal, Set[int]], bool]
 
 
 class Rank(IntEnum):
@@ -45,9 +44,7 @@ class Kind(NamedTuple):
 class Order:
     """Keeps what is free to leave. A blocked candidate sleeps until its obstacle has gone."""
 
-    def __init__(self, piece: Subassembly, base: int, steady: Steady | None) -> None:
-        """`steady` tells the removals after which nothing drops; they win a tie."""
-        self._steady = steady
+    def __init__(self, piece: Subassembly, base: int) -> None:
         self.problem, self.blocking, self.base = piece.problem, piece.blocking, base
         self.present = set(piece.parts)
         self._free: dict[Group, tuple[int, Removal]] = {}
@@ -73,15 +70,7 @@ class Order:
             kinds = [kind for kind, queue in self._queues.items() if queue and kind.rank <= worst]
             if not kinds:
                 return None
-            kinds.sort(key=self._unnaturalness)
-            rivals = [kind for kind in kinds[:3] if kind.rank == kinds[0].rank]
-            if (steady := self._steady) and len(rivals) > 1:
-                kinds = [
-                    kind
-                    for kind in rivals
-                    if (top := self._top(kind)) and steady(top, self.present)
-                ] or kinds
-            if found := self._take(kinds[0]):
+            if found := self._take(min(kinds, key=self._unnaturalness)):
                 return found
 
     def offer(self, groups: Iterable[Group]) -> None:

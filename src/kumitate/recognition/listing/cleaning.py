@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 _INSTANCE_MARKS = re.compile(
-    r"([ _]v\d+(_\d+)?|[:.]\d+|\s*<\d+>|\s*\(\d+\)|_default(?![a-z]).*|\s*\(mirror(ed)?\)|[ _]copy\b"
-    r"|(?<=[a-z])_?0\d\d|[ _](dummy|new|final)|\^.*)+$",
+    r"([ _]v\d+(_\d+)?|[:.]\d+|\s*<\d+>|\s*\(\d+\)|_default(?![a-z]).*|\s*\(mirror(ed)?\)"
+    r"|[ _]copy\b|(?<=[a-z])_?0\d\d|[ _](dummy|new|final)|\^.*)+$",
     re.IGNORECASE,
 )
 _MARKS_WITHIN = re.compile(

@@ -9,6 +9,7 @@ from kumitate.geometry.scene import Scene
 from kumitate.model.hardware import SHANKED
 from kumitate.model.product import Host, Product
 
+NARROWER = 0.95  # of its width: a lid that laps its box is still "on" it
 ENCLOSED = 0.6  # the share of a part's box that lies in another's, if it is "in" that
 
 
@@ -44,11 +45,19 @@ def _touched(product: Product, scene: Scene) -> Iterator[tuple[str, Host]]:
     outer, own = scene.bounds[pairs[:, 0]], scene.bounds[pairs[:, 1]]
     shared = (np.minimum(own[:, 1], outer[:, 1]) - np.maximum(own[:, 0], outer[:, 0])).clip(0)
     enclosed = shared.prod(axis=1) > ENCLOSED * (own[:, 1] - own[:, 0]).prod(axis=1)
+    width = [product.sides.get(part, (np.nan,) * 2)[1] for part in scene.ids]
     rings = [product.role(part) in ("washer", "retaining-ring") for part in scene.ids]
     hosts = [(Host(part, False), Host(part, True)) for part in scene.ids]
     for host, part, within in zip(*pairs.T.tolist(), enclosed.tolist(), strict=True):
-        inside = within and not rings[part] and not _encircles(scene, part, host)
+        inside = width[part] < NARROWER * width[host] and not rings[part]
+        inside = inside and (within or _is_walled(scene, part, host))
+        inside = inside and not _encircles(scene, part, host)
         yield scene.ids[part], hosts[host][inside]
+
+
+def _is_walled(scene: Scene, part: int, host: int) -> bool:
+    normals = scene.contacts[min(part, host), max(part, host)].normals
+    return bool((normals @ normals.T < -0.9).any())
 
 
 def _encircles(scene: Scene, part: int, host: int) -> bool:
@@ -56,4 +65,4 @@ def _encircles(scene: Scene, part: int, host: int) -> bool:
     contact = scene.contacts[min(part, host), max(part, host)]
     arms = scene.bounds[part].sum(axis=0) / 2 - contact.corners[:, 0]
     inward = (contact.normals * arms).sum(axis=1) * (1 if contact.base == host else -1)
-    return bool(contact.areas[inward < 0].sum() > 0.25 * contact.areas.sum())
+    return bool(contact.areas[inward < 0].sum() > 0.5 * contact.areas.sum())

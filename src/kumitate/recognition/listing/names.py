@@ -8,10 +8,10 @@ from dataclasses import replace
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Assembly
 from kumitate.model.hardware import Hardware
+from kumitate.model.likeness import likeness
 from kumitate.model.product import Name, Product, Thing
 from kumitate.recognition.listing.cleaning import code_in, shortened, speaks, stem, tidied
 from kumitate.recognition.listing.nouns import noun_for
-from kumitate.recognition.repeats import likeness
 from kumitate.recognition.units.words import bought_noun, is_code, plain
 
 # These are known by their size, however long the supplier's name for them is.
@@ -44,7 +44,8 @@ def find_groups(assembly: Assembly) -> dict[frozenset[str], str]:
 def standard_name(hardware: Hardware) -> Name:
     long = hardware.size and hardware.length and hardware.role in ("screw", "bolt", "stud")
     length = round(hardware.length or 0, 2) if long else None
-    return Name("", hardware.role, hardware.size, length, speaks=False)
+    noun = "t-nut" if hardware.style == "t-nut" else hardware.role
+    return Name("", noun, hardware.size, length, speaks=False)
 
 
 class _Namer:

@@ -1,0 +1,1 @@
+"""The plan for building: which subassemblies, in what order, and what that costs."""

@@ -1,0 +1,59 @@
+"""One operation of building, as the costs see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from kumitate.model.arrays import Vector
+from kumitate.model.hardware import Hardware, Tool
+from kumitate.planning.building.liaisons import Grip, Half, Liaison, Liaisons
+from kumitate.planning.removal import Removal
+
+
+@dataclass(eq=False)
+class Joining:
+    """`moved` goes onto `rest`, which makes the `liaisons` and gives the `whole`.
+
+    `removals` undo it: those of its fasteners, and last that of `moved`. They are empty until the
+    geometry has been asked. `cramped` counts the fasteners that leave little room for their tool.
+    """
+
+    graph: Liaisons
+    moved: Half
+    rest: Half
+    whole: Half
+    liaisons: list[Liaison]
+    removals: tuple[Removal, ...] = ()
+    cramped: int = 0
+
+    @classmethod
+    def of(cls, graph: Liaisons, moved: int, rest: int) -> Joining:
+        one, other, whole = graph.half(moved), graph.half(rest), graph.half(moved | rest)
+        made = graph.among(whole.liaisons & ~one.liaisons & ~other.liaisons)
+        return cls(graph, one, other, whole, made)
+
+    @property
+    def fastened(self) -> bool:
+        return bool(self.liaisons) and self.liaisons[0].grip == Grip.FIRM
+
+    @cached_property
+    def turned(self) -> list[tuple[Hardware, float]]:
+        return [own for liaison in self.liaisons for own in liaison.turned]
+
+    @cached_property
+    def tools(self) -> list[Tool]:
+        return list(dict.fromkeys(own.tool for own, _ in self.turned if own.tool))
+
+    @cached_property
+    def heads(self) -> set[Vector]:
+        """The sides from which its screws go in. A nut is only held, so it can lie below."""
+        return {own.axis for own, _ in self.turned if own.axis and own.role != "nut"}
+
+    @cached_property
+    def kind(self) -> tuple[object, ...]:
+        """Equal for operations that are the same work."""
+        graph, mask = self.graph, self.moved.mask
+        shape = graph.problem.repeats[graph.leads[mask.bit_length() - 1]]
+        sizes = {(own.size, own.length) for own, _ in self.turned}
+        return mask.bit_count(), shape if self.moved.single else round(self.moved.bulk), sizes

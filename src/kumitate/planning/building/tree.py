@@ -1,0 +1,92 @@
+"""A tree of joinings and its cost, with the work lying as is cheapest for each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from kumitate.model.hardware import Tool
+from kumitate.planning.building.joining import Joining
+from kumitate.planning.building.liaisons import Liaisons
+from kumitate.planning.costs import COSTS, TIMES
+from kumitate.planning.costs.base import WAYS_UP, Cost
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Node:
+    """The building of some elements. `halves` are what is moved, and what stays on the bench.
+
+    `lying` has the least cost for each way up of the last joining, and `tool` was used last.
+    """
+
+    mask: int
+    halves: tuple[Node, ...] = ()
+    joining: Joining | None = None
+    lying: tuple[float, ...] = (0.0,) * WAYS_UP
+    tool: Tool | None = None
+
+    @property
+    def cost(self) -> float:
+        return min(self.lying)
+
+    def walk(self) -> Iterator[Node]:
+        """Each node before those below it."""
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += node.halves
+
+
+class Pricing:
+    """Adds up the costs. Each is asked only the questions that it answers."""
+
+    def __init__(self, graph: Liaisons, terms: list[Cost] | None = None) -> None:
+        times = {**TIMES, **graph.problem.rules.times}
+        self.graph, self.terms = graph, terms or [kind(times, graph) for kind in COSTS]
+        terms = self.terms
+        self._joining, self._lying, self._following, self._turning = (
+            [getattr(t, name) for t in terms if getattr(type(t), name) is not getattr(Cost, name)]
+            for name in ("joining", "lying", "following", "turning")
+        )
+        self._known: dict[Joining, tuple[list[float], float]] = {}
+
+    def only(self, kind: type[Cost]) -> Pricing:
+        return Pricing(self.graph, [term for term in self.terms if isinstance(term, kind)])
+
+    def estimate(self, joining: Joining) -> float:
+        """The share that depends neither on what came before, nor on how the work lies."""
+        return sum([term(joining) for term in self._joining])
+
+    def node(self, joining: Joining, one: Node, other: Node) -> Node:
+        moved, rest = (one, other) if one.mask == joining.moved.mask else (other, one)
+        own, turn = self._own(joining)
+        before = sum([term(joining, rest.joining, rest.tool) for term in self._following])
+        before, turned = before + moved.cost, rest.cost + turn
+        lying = [before + a + min(b, turned) for a, b in zip(own, rest.lying, strict=True)]
+        tool = joining.tools[-1] if joining.tools else rest.tool
+        return Node(joining.whole.mask, (moved, rest), joining, tuple(lying), tool)
+
+    def ups(self, root: Node) -> dict[Node, int]:
+        """The way up for each joining that gives the tree its cost."""
+        chosen: dict[Node, int] = {}
+        for node in root.walk():
+            if node.joining:
+                up, rest = chosen.setdefault(node, node.lying.index(node.cost)), node.halves[1]
+                if rest.joining and rest.lying[up] <= rest.cost + self._own(node.joining)[1]:
+                    chosen[rest] = up
+        return chosen
+
+    def share(self, node: Node, ups: dict[Node, int]) -> float:
+        """What the node's own joining adds to the cost."""
+        assert node.joining is not None
+        rest, (own, turn) = node.halves[1], self._own(node.joining)
+        before = sum(term(node.joining, rest.joining, rest.tool) for term in self._following)
+        return own[ups[node]] + before + turn * (ups.get(rest, ups[node]) != ups[node])
+
+    def _own(self, joining: Joining) -> tuple[list[float], float]:
+        if (known := self._known.get(joining)) is None:
+            plain = [self.estimate(joining)] * WAYS_UP
+            columns = zip(plain, *[term(joining) for term in self._lying], strict=True)
+            turn = sum([term(joining) for term in self._turning])
+            known = self._known[joining] = list(map(sum, columns)), turn
+        return known
