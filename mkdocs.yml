@@ -70,6 +70,7 @@ nav:
       - reference/references.md
   - Explanation:
       - explanation/planning.md
+      - explanation/building.md
       - explanation/routes.md
       - explanation/product.md
       - explanation/fasteners.md

@@ -99,7 +99,7 @@ def test_a_new_target_is_reached_from_what_is_off_or_else_afresh(dialogue):
 
 def test_a_screw_is_lined_up_before_it_is_seated(dialogue):
     dialogue.go(1, returning=1)
-    english = [sentence for sentence, _ in dialogue.fitting()]
+    english = [sentence for sentence, *_ in dialogue.fitting()]
     assert "along the axis" in english[0]
     assert any("seats on the lid" in sentence for sentence in english[1:])
 

@@ -4,9 +4,11 @@ from string import Formatter
 
 import pytest
 from support.guides import HOSTILE, casket_plan, hostile_plan, instructions, stack_plan
+from support.products import casket
 
+import kumitate
 from kumitate.api.guiding import manual_of
-from kumitate.guide.text.language import language_of
+from kumitate.guide.text.language import LANGUAGES, language_of
 from kumitate.guide.text.markdown import markdown
 from kumitate.model.assembly import Rules
 from kumitate.model.errors import InputError
@@ -25,27 +27,39 @@ def with_first_step(plan, **fields):
     return replace(plan, steps=(replace(plan.steps[0], **fields), *plan.steps[1:]))
 
 
-def test_four_screws_are_one_instruction_with_count_size_and_tool():
+def test_a_part_and_its_screws_are_one_instruction():
     first = instructions(casket_plan())[0]
-    assert first.sentence == "Unscrew the four M6 × 14 screws from the lid with a 5 mm hex key."
-    assert first.steps == first.parts
-    assert sorted(first.parts) == ["screw-1", "screw-2", "screw-3", "screw-4"]
-    japanese = instructions(casket_plan(), language="ja")[0]
-    assert japanese.sentence == "M6 × 14のねじ4本を5 mmの六角レンチで緩め、「lid」から外します。"
+    assert first.sentence == (
+        "Undo the four M6 × 14 screws (5 mm hex key), and lift the lid off the body."
+    )
+    assert first.steps == first.parts == ("screw-1", "screw-2", "screw-3", "screw-4", "lid")
+    assert [(item.name, item.quantity) for item in first.items] == [
+        ("lid", 1),
+        ("M6 × 14 screw", 4),
+    ]
+    said = [instructions(casket_plan(), assembling=True, language=c)[-1] for c in LANGUAGES]
+    assert [own.sentence for own in said] == [
+        "Set the lid on the body, and fasten it with four M6 × 14 screws (5 mm hex key).",
+        "„lid“ auf „body“ setzen und dann mit vier Schrauben M6 × 14 befestigen"
+        " (Innensechskantschlüssel 5 mm).",
+        "「lid」を「body」に載せます。M6 × 14のねじ4本で固定します（5 mmの六角レンチ）。",
+    ]
 
 
-def test_contacts_tell_off_from_out_of():
-    said = [instruction.sentence for instruction in instructions(casket_plan())]
-    assert said[1] == "Lift the lid off the body."
-    assert said[-1] == "Lift the core out of the body."
+def test_on_the_way_to_a_part_the_screws_are_an_instruction_of_their_own():
+    assert sentences(kumitate.plan(casket(), targets="core")) == [
+        "Unscrew the four M6 × 14 screws from the lid with a 5 mm hex key.",
+        "Lift the lid off the body.",
+        "Lift the pad out of the body.",
+        "Lift the core out of the body.",
+    ]
 
 
 def test_assembly_is_every_step_once_in_reverse():
     plan = casket_plan()
     said = instructions(plan, assembling=True)
     assert [step for each in said for step in each.steps] == [s.id for s in plan.steps[::-1]]
-    assert said[0].preparation == "Start with the body."
-    assert said[-1].notes[0].startswith("Turn clockwise")
+    assert said[0].text == "Set the core in the body."
 
 
 def test_like_steps_merge_only_while_they_follow_one_another():
@@ -58,10 +72,12 @@ def test_a_subassembly_is_built_first_under_its_own_heading():
     group = Step(("p0", "p1"), ("p2",), (Move(("p0", "p1"), UP),))
     plan = replace(plan, steps=(group, replace(plan.steps[0], rest=("p1",))))
     manual = manual_of(plan)
-    assert [each.heading for each in manual.disassembly] == ["", "Take apart the lid group"]
-    built = instructions(plan, assembling=True)
-    assert [each.heading for each in manual.assembly] == ["Build the lid group", "Main assembly"]
-    assert [each.preparation for each in built] == ["Start with the lid.", "Start with the base."]
+    assert [each.heading for each in manual.disassembly] == ["", "Take apart the lid"]
+    assert [each.heading for each in manual.assembly] == ["Prepare the lid", "Main assembly"]
+    assert [[item.name for item in own.items] for own in manual.assembly] == [
+        ["lid", "knob"],
+        ["base"],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -156,10 +172,8 @@ def test_tools_get_their_article():
 def test_a_left_handed_thread_comes_off_clockwise():
     moves = Move(("p0",), UP, Turn((0, 0, 0), UP, -1080)), Move(("p0",), UP)
     (only,) = instructions(with_first_step(stack_plan(["cap", "base"]), moves=moves))
-    assert only.notes[:2] == (
-        "Turn clockwise, about 3 times round.",
-        "The thread is left-handed.",
-    )
+    assert only.notes == ("The thread is left-handed.",)
+    assert only.details[0] == "Turn clockwise, about 3 times round."
 
 
 def test_cautions_name_parts_as_the_sentences_do():
@@ -190,16 +204,26 @@ def test_a_screw_in_its_tapped_hole_is_no_design_warning():
     ]
 
 
-def test_japanese_has_every_phrase_and_asks_for_no_more_fields():
-    english, japanese = language_of("en").phrases, language_of("ja").phrases
-    assert english.keys() == {key for key in japanese if not key.startswith("counter.")}
+@pytest.mark.parametrize("code", LANGUAGES[1:])
+def test_each_language_has_every_phrase_and_the_same_fields(code):
+    english, other = language_of("en").phrases, language_of(code).phrases
+    assert english.keys() == {key for key in other if not key.startswith("counter.")}
     for key, text in english.items():
-        theirs, ours = ({f[1] for f in Formatter().parse(t) if f[1]} for t in (japanese[key], text))
-        assert theirs - {"counter"} == ours - {"them"}, key
+        theirs, ours = ({f[1] for f in Formatter().parse(t) if f[1]} for t in (other[key], text))
+        assert theirs - {"counter", "them"} == ours - {"them"}, key
+
+
+@pytest.mark.parametrize(
+    ("one", "many"),
+    [("Mutter", "Muttern"), ("Lager", "Lager"), ("Gewindeeinsatz", "Gewindeeinsätze"),
+     ("Stift", "Stifte"), ("Motor", "Motoren"), ("„lid“", "Teile „lid“")],
+)  # fmt: skip
+def test_german_plurals_come_from_its_file(one, many):
+    assert language_of("de").plural(one) == many
 
 
 def test_an_unknown_language_lists_the_choices():
-    with pytest.raises(InputError, match="en, ja"):
+    with pytest.raises(InputError, match="en, de, ja"):
         instructions(stack_plan(["lid", "base"]), language="fr")
 
 

@@ -7,6 +7,7 @@ from support.products import casket
 import kumitate
 from kumitate.api.guiding import manual_of
 from kumitate.guide.compose import Composer, compose
+from kumitate.guide.text.language import LANGUAGES
 
 
 @pytest.mark.parametrize("assembling", [False, True])
@@ -43,7 +44,7 @@ def test_sharing_work_between_routes_changes_no_manual():
     plan = planner.plan()
     composer = Composer(plan)
     for route in (plan, *planner.routes(plan)):
-        assert composer.compose(route) == [compose(route, "en"), compose(route, "ja")]
+        assert composer.compose(route) == [compose(route, code) for code in LANGUAGES]
 
 
 @pytest.mark.parametrize("removed", [(), ("screw-1",)])

@@ -7,6 +7,7 @@ from support.replay import order
 
 from kumitate import Planner, check
 from kumitate.planning import costs, problem
+from kumitate.planning.building import tree
 from kumitate.planning.constraints.base import Constraint
 from kumitate.planning.costs.base import Cost
 from kumitate.planning.motions.base import Motion
@@ -35,22 +36,36 @@ def test_a_new_constraint_binds_plans_routes_orders_and_the_graph(monkeypatch):
 
 def test_a_new_cost_turns_routes_and_adds_to_the_report(monkeypatch):
     class Hazard(Cost):
-        times: ClassVar = {"gloves": 100.0}
+        usual: ClassVar = {"gloves": 100.0}
 
-        def points(self, problem, moved, rest):
+        @classmethod
+        def points(cls, problem, moved, rest):
             return 10.0 * ({1} in (set(moved), set(rest)))
 
-        def seconds(self, step, setup, times):
+        @classmethod
+        def seconds(cls, step, setup, times):
             return times["gloves"]
 
     plain = Planner(tube()).route("a")
     seconds = service.service_of(plain, costs.TIMES).seconds
-    for module in (problem, service):
-        monkeypatch.setattr(module, "COSTS", (*costs.COSTS, Hazard()))
+    for module in (problem, costs):
+        monkeypatch.setattr(module, "COSTS", (*costs.COSTS, Hazard))
     planner = Planner(tube())
     assert planner.route("a").cost == plain.cost + 10
     assert "a" not in order(planner.route("b"))
-    assert service.service_of(plain, {**costs.TIMES, **Hazard.times}).seconds == seconds + 100
+    assert service.service_of(plain, {**costs.TIMES, **Hazard.usual}).seconds == seconds + 100
+
+
+def test_a_new_cost_steers_the_full_plan(monkeypatch):
+    class Fragile(Cost):
+        """The last slug is best put in last."""
+
+        def joining(self, joining):
+            return 100.0 * bool(joining.rest.mask & self.graph.mask([3]))
+
+    assert order(Planner(tube()).plan())[0] != "c"
+    monkeypatch.setattr(tree, "COSTS", (*costs.COSTS, Fragile))
+    assert order(Planner(tube()).plan())[0] == "c"
 
 
 def test_a_new_motion_serves_plans_routes_orders_and_the_graph(monkeypatch):

@@ -12,7 +12,7 @@ from kumitate.formats.results.plan_json import plan_text
 from kumitate.model.assembly import Annotation, Rules
 from kumitate.model.hardware import Tool
 from kumitate.planning.constraints import stability
-from kumitate.planning.sequencing import sequence
+from kumitate.planning.sequencing import draft, sequence
 
 SCREWS = [f"screw-{number}" for number in range(1, 5)]
 
@@ -85,8 +85,8 @@ def test_lack_of_room_for_the_tool_changes_the_order_or_gives_a_warning():
 def test_a_subassembly_of_the_cad_tree_leaves_whole():
     solids = {
         "bed": box((0, 0, 0), (90, 90, 20)),
-        "tray": box((10, 10, 20), (40, 40, 25)),
-        "cup": box((15, 15, 25), (25, 25, 35)),
+        "tray": box((10, 10, 20), (40, 40, 25)) - box((15, 15, 22), (35, 35, 26)),
+        "cup": box((15, 15, 22), (35, 35, 35)),
     }
     assert order(plan(assembly(solids))) == ["cup", "tray"]
     paths = dict.fromkeys(("tray", "cup"), ("unit",))
@@ -94,7 +94,8 @@ def test_a_subassembly_of_the_cad_tree_leaves_whole():
 
 
 def test_a_tall_pile_is_cut_in_halves_so_that_its_plan_stays_small(monkeypatch):
-    monkeypatch.setattr(sequence, "PILE", 4)
+    monkeypatch.setattr(draft, "PILE", 4)
+    monkeypatch.setattr(sequence, "EFFORT", 0)
     discs = {
         f"disc-{n}": rod(9, 2 * n, 2 * n + 2, sides=8) - rod(3, -1, 40, sides=8) for n in range(16)
     }
@@ -105,6 +106,7 @@ def test_a_tall_pile_is_cut_in_halves_so_that_its_plan_stays_small(monkeypatch):
 
 
 def test_what_drops_is_still_found_by_the_shortcuts_for_large_assemblies(monkeypatch):
+    monkeypatch.setattr(sequence, "EFFORT", 0)
     expected = [(step.hold, step.up) for step in plan(bolted()).steps]
     monkeypatch.setattr(stability, "LARGE", 0)
     assert [(step.hold, step.up) for step in plan(bolted()).steps] == expected

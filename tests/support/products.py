@@ -34,3 +34,18 @@ def rod_with_nuts():
     return assembly(
         {"frame": frame, "rod": rod(3, -9, 49), "nut-1": m6_nut(-5), "nut-2": m6_nut(40)}
     )
+
+
+def lamp(**fields):
+    """Two like posts, each with a bearing in it, and screwed to a bed."""
+    bed = box((-60, -40, -20), (160, 40, 0))
+    post = box((-30, -15, 0), (30, 15, 6)) + box((-15, -15, 0), (15, 15, 30)) - rod(11, 23, 31)
+    solids = {}
+    for number, x in enumerate((0, 100), 1):
+        own = post
+        for letter, side in zip("ab", (-23, 23), strict=True):
+            own, bed = own - rod(3.3, -1, 7, (side, 0)), bed - rod(2.5, -15, 1, (x + side, 0))
+            solids[f"screw-{number}{letter}"] = m6_screw(6, 16).translate((x + side, 0, 0))
+        solids[f"post-{number}"] = own.translate((x, 0, 0))
+        solids[f"608-{number}"] = (rod(11, 23, 30) - rod(4, 22, 31)).translate((x, 0, 0))
+    return assembly({"bed": bed, **solids}, **fields)

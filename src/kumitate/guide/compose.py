@@ -77,7 +77,7 @@ class _Edition:
         chapters = []
         for brief, group in groupby(runs, key=lambda run: len(run) == 1 and _is_bare(run[0][1])):
             alike = list(group)
-            if brief:
+            if brief and len(alike) > 1:
                 heading = wording.say(f"heading.hosts-{wording.sense}")
                 chapters.append(self._chapter(wording, heading, alike))
             else:

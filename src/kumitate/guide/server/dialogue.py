@@ -43,8 +43,8 @@ class Dialogue:
     def manuals(self) -> list[Manual]:
         """The job as it now stands, in each language."""
         steps = tuple(with_rests(self.parts, self.progress.steps))
-        pauses = self.progress.done, self.progress.returning or 0
-        return self.composer.compose(replace(self.plan, steps=steps), pauses)
+        pauses, targets = (self.progress.done, self.progress.returning or 0), self.progress.targets
+        return self.composer.compose(replace(self.plan, steps=steps, targets=targets), pauses)
 
     def go(self, done: int, returning: int | None = None) -> None:
         if not 0 <= done <= (done if returning is None else returning) <= len(self.progress.steps):

@@ -148,9 +148,11 @@ def said(
     return say("qualified", name=text, note=name.note) if name.note else text
 
 
-def some(name: Name, say: Language, count: int) -> str:
-    """Such as "an M3 nut" or "four M3 nuts"."""
+def some(name: Name, say: Language, count: int, *, known: bool = False) -> str:
+    """Such as "an M3 nut" or "four M3 nuts"; or with "the", if they are `known`."""
     text = said(name, say, count, quoted=True)
+    if known:
+        return _counted(text, name.noun, say, count)
     return say("some", name=text, **_count(name.noun, say, count)) if count > 1 else say.a(text)
 
 

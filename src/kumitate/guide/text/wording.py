@@ -131,7 +131,7 @@ class Wording:
             what=self.what(task),
             them=say("pronoun.many" if len(task.placed) > 1 else "pronoun.one"),
             tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
-            way="" if plain and not planar else say("phrase.way", way=ways.pop()),
+            way="" if plain and not planar else say(f"phrase.way-{self.sense}", way=ways.pop()),
             degrees=say.figure(abs(turn.degrees)) if turn else "",
             moves=say.number(len(step.moves)),
             **self._places(task),
@@ -155,9 +155,11 @@ class Wording:
         return say(
             f"fastening.{'bolt' if bolted else 'screw'}" if self.assembling else "fastening.undo",
             them=say("pronoun.each" if each > 1 else "pronoun.one"),
-            what=say.listed([some(name, say, names[name] // each) for name in kinds]),
+            what=say.listed(
+                [some(name, say, names[name] // each, known=not self.assembling) for name in kinds]
+            ),
             tool=say("phrase.by", tool=say.listed(tools)) if tools else "",
-            way=say("phrase.way", way=say("coming.down")) * bool(heads and max(heads) < -SQUARE),
+            way=say("phrase.way-on", way=say("coming.down")) * bool(heads and max(heads) < -SQUARE),
         )
 
     def _places(self, task: Task) -> dict[str, str]:

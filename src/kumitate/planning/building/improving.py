@@ -37,8 +37,12 @@ def searching(draft: Draft, effort: Effort) -> tuple[Regrafting, Node]:
     apart = {
         name for parts in leaves if problem.single(parts) is None for name in problem.names(parts)
     }
+    leaf_of = {name: parts for parts in leaves for name in problem.names(parts)}
     while True:
         stacks = stacks_of(product, apart)
+        if idle := [own for own in stacks if len({leaf_of[tie] for tie in own.ties}) < 2]:
+            apart = apart.union(*(own.parts for own in idle))
+            continue
         loose = frozenset(problem.numbers(part for stack in stacks for part in stack.parts))
         graph = Liaisons(
             problem, sorted((own for own in leaves if not own <= loose), key=min), stacks

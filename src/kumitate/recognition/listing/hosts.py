@@ -16,12 +16,14 @@ ENCLOSED = 0.6  # the share of a part's box that lies in another's, if it is "in
 def find_hosts(product: Product, scene: Scene) -> dict[str, tuple[Host, ...]]:
     """For each part, what it is fastened to and then what it bears on most."""
     hosts: dict[str, list[Host]] = {part.id: [] for part in product.assembly.parts}
-    for part, host in chain(_fastened(product), _touched(product, scene)):
+    touched = list(_touched(product, scene))
+    within = {(part, host.part) for part, host in touched if host.inside}
+    for part, host in chain(_fastened(product, within), touched):
         hosts.setdefault(part, []).append(host)
     return {part: tuple(found) for part, found in hosts.items()}
 
 
-def _fastened(product: Product) -> Iterator[tuple[str, Host]]:
+def _fastened(product: Product, within: set[tuple[str, str]]) -> Iterator[tuple[str, Host]]:
     """A nut sits on its bolt, and a screw in what it holds down."""
     bolts = {c.engaged: c.fastener for c in product.connections if product.role(c.engaged) == "nut"}
     yield from ((nut, Host(bolt, False)) for nut, bolt in bolts.items())
@@ -31,7 +33,8 @@ def _fastened(product: Product) -> Iterator[tuple[str, Host]]:
         for held in connection.clamped if shanked else ():
             if product.role(held) not in ("washer", "nut"):
                 yield part, Host(held, True)
-        yield part, Host(connection.engaged, shanked or bool(thread and thread.male == part))
+        inside = thread.male == part if thread else (part, connection.engaged) in within
+        yield part, Host(connection.engaged, shanked or inside)
 
 
 def _touched(product: Product, scene: Scene) -> Iterator[tuple[str, Host]]:

@@ -152,6 +152,8 @@ class _Namer:
                 return Name(own, role, hardware.size if own.split()[-1] in STANDARD else "")
             if hardware.size or not speaks(own):
                 return standard_name(hardware)
+        if hardware and hardware.size and hardware.role == role and not speaks(own):
+            return standard_name(hardware)
         if speaks(own):
             own, note = shortened(own)
             if role in _KINDS_SAID and len(thing) > 1 and is_code(text) and not bought_noun(text):

@@ -1,0 +1,98 @@
+"""What a builder is told: verbs, hints, repeats, and the report."""
+
+import json
+from pathlib import Path
+
+import pytest
+from support.blocks import assembly, box, rod
+from support.guides import casket_plan, drill_plan, instructions
+from support.hardware import drilled
+from support.products import bolted, lamp
+
+import kumitate
+from kumitate.api.guiding import manual_of
+from kumitate.model.assembly import Annotation
+from kumitate.planning.costs import TIMES
+
+CASES = Path(__file__).parents[1] / "recognition" / "cases"
+BLOCK = box((-20, -20, -20), (20, 20, 0))
+
+
+def built(model):
+    return instructions(kumitate.plan(model), assembling=True)
+
+
+def test_like_subassemblies_are_shown_once():
+    plan = kumitate.plan(lamp())
+    first, last = manual_of(plan).assembly
+    (press,) = first.instructions
+    assert (first.copies, press.text) == (2, "Make two. Press the 608 bearing into the post.")
+    assert (len(press.steps), len(press.view.steps), len(press.view.again)) == (2, 1, 1)
+    assert [item.quantity for item in first.items] == [2, 2]
+    assert last.instructions[0].sentence == (
+        "Set the two posts on the bed, and fasten each with two M6 × 16 screws (5 mm hex key)."
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "sentence"),
+    [
+        ("heat-set", "Melt the peg into the block with a soldering iron, until flush."),
+        ("pressed", "Press the peg into the block."),
+        ("snapped", "Snap the peg into the block."),
+        ("glued", "Glue the peg into the block."),
+        ("retained", "Clip the peg into the block."),
+    ],
+)
+def test_the_verb_comes_from_the_connection(kind, sentence):
+    solids = {"block": BLOCK - box((-3, -2, -6), (3, 2, 1)), "peg": box((-3, -2, -6), (3, 2, 0))}
+    declared = {"peg": Annotation(connections=(("block", kind),))}
+    assert [own.sentence for own in built(assembly(solids, declared=declared))] == [sentence]
+
+
+def test_a_nut_is_kept_from_turning_and_a_cover_is_tightened_crosswise():
+    (only,) = built(bolted())
+    assert "bolt it on with an M6 × 30 bolt and an M6 nut" in only.sentence
+    assert only.notes[0] == "Keep the nut from turning with a 10 mm spanner."
+    assert "crosswise" in instructions(casket_plan(), assembling=True)[-1].notes[0]
+
+
+def test_screws_that_are_not_drawn_are_fitted_with_their_part():
+    (only,) = built(assembly({"lid": drilled(0, 4, 4.5), "body": drilled(-20, 0, 3.3, floor=-15)}))
+    assert only.sentence.endswith("fasten it with two M4 × 10 screws (3 mm hex key).")
+    assert [(item.quantity, item.drawn) for item in only.items] == [
+        (1, True),
+        (1, True),
+        (2, False),
+    ]
+
+
+@pytest.mark.parametrize(("x", "side"), [(12, "to the right"), (-12, "to the left")])
+def test_a_nearly_symmetric_part_says_which_way_round(x, side):
+    bar = box((-18, -6, 0), (18, 6, 8))
+    (only,) = built(assembly({"block": BLOCK, "bar": bar - rod(1.5, -1, 9, (x, 0))}))
+    assert only.notes[0].endswith(f"extra hole or recess points {side}.")
+    assert not built(assembly({"block": BLOCK, "bar": bar}))[0].notes
+
+
+def test_travel_is_the_whole_way_out():
+    plan = kumitate.plan(CASES / "two-screw-lengths-one-name.yaml")
+    details = instructions(plan)[0].details
+    assert "Travel: 34.2 mm along +z, for the M4 × 25 screw." in details
+
+
+def test_the_report_adds_up_the_times_and_names_the_best_change(tmp_path):
+    kumitate.save(casket_plan(), tmp_path)
+    report = json.loads((tmp_path / "service.json").read_text())["building"]
+    screws = 4 * (TIMES["screw"] + 10 * TIMES["turn"])
+    assert report["seconds"] == pytest.approx(3 * TIMES["part"] + screws + TIMES["tool"])
+    assert (report["tools"], report["turns"], report["side_by_side"]) == (["5 mm hex key"], 0, [])
+    assert report["savings"][0]["seconds"] == 2 * TIMES["screw"]
+    assert "two screws or a snap, in place of four" in (tmp_path / "report.md").read_text()
+
+
+def test_a_second_person_can_take_a_subassembly(tmp_path):
+    kumitate.save(drill_plan(), tmp_path)
+    report = json.loads((tmp_path / "service.json").read_text())["building"]
+    assert report["side_by_side"]
+    assert report["seconds"] / 2 <= report["seconds_for_two"] < report["seconds"]
