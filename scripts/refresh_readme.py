@@ -2,7 +2,7 @@
 
     python scripts/refresh_readme.py
 
-It needs Chromium, and a Japanese font for the page's language button.
+It needs Chromium.
 """
 
 import re
@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = ("kumitate", "plan", "examples/drill.yaml")
-INSTRUCTIONS = 3  # the sample ends with this one, and the picture shows it
+INSTRUCTIONS = 4  # the sample ends with this one, and the picture shows it
 
 
 def sample(printed: str) -> str:

@@ -58,7 +58,7 @@ class Names:
         names = list(dict.fromkeys(self.of[thing] for thing in things))
         if own := self.product.groups.get(frozenset(parts)):
             yield Title((Name(own),))
-        bare = all(self._bulk(thing[0]) < BARE * self._bulk(things[0][0]) for thing in things[1:])
+        bare = sum(self._bulk(thing[0]) for thing in things[1:]) < BARE * self._bulk(things[0][0])
         yield Title((names[0],), bare=bare)
         yield Title(tuple(names[:2]))
         yield from (Title((names[0],), number) for number in itertools.count(2))

@@ -53,19 +53,14 @@ def _touched(product: Product, scene: Scene) -> Iterator[tuple[str, Host]]:
     hosts = [(Host(part, False), Host(part, True)) for part in scene.ids]
     for host, part, within in zip(*pairs.T.tolist(), enclosed.tolist(), strict=True):
         inside = width[part] < NARROWER * width[host] and not rings[part]
-        inside = inside and (within or _is_walled(scene, part, host))
-        inside = inside and not _encircles(scene, part, host)
+        inside = inside and _is_inside(scene, part, host, within)
         yield scene.ids[part], hosts[host][inside]
 
 
-def _is_walled(scene: Scene, part: int, host: int) -> bool:
-    normals = scene.contacts[min(part, host), max(part, host)].normals
-    return bool((normals @ normals.T < -0.9).any())
-
-
-def _encircles(scene: Scene, part: int, host: int) -> bool:
-    """Whether the part goes round its host, as a ring does round a shaft."""
+def _is_inside(scene: Scene, part: int, host: int, enclosed: bool) -> bool:
+    """If it has walls on two sides, they tell a plug in its hole from a ring round a shaft."""
     contact = scene.contacts[min(part, host), max(part, host)]
     arms = scene.bounds[part].sum(axis=0) / 2 - contact.corners[:, 0]
     inward = (contact.normals * arms).sum(axis=1) * (1 if contact.base == host else -1)
-    return bool(contact.areas[inward < 0].sum() > 0.5 * contact.areas.sum())
+    walls = contact.areas * (contact.normals @ contact.normals.T < -0.9).any(axis=1)
+    return bool(walls[inward > 0].sum() > walls.sum() / 2) if walls.any() else enclosed

@@ -147,7 +147,7 @@ class _Namer:
         if thing in self.given:
             return Name(self.given[thing], role)
         own = _GROUP_WORDS.sub("", tidied(text)) if len(thing) > 1 else tidied(text)
-        if hardware and role in STANDARD:
+        if hardware and role in STANDARD and not (own and own == bought_noun(own)):
             if re.fullmatch(r"[a-z]+( [a-z]+){1,2}", own) and not _HEADS.search(own):
                 return Name(own, role, hardware.size if own.split()[-1] in STANDARD else "")
             if hardware.size or not speaks(own):
