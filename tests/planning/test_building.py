@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.blocks import assembly, box, rod
 from support.exhaustive import least_cost
-from support.hardware import m6_screw, ring
+from support.hardware import m6_nut, m6_screw, plate, ring
 from support.products import bolted, casket, lamp
 from support.replay import order, replay
 
@@ -78,3 +78,11 @@ def test_the_users_weights_change_the_plan():
     assert order(kumitate.plan(assembly(solids))) == ["block bush", "bush"]
     careless = Rules(times={"crowding": 0, "unseen": 0})
     assert order(kumitate.plan(assembly(solids, rules=careless))) == ["bush", "block"]
+
+
+def test_a_bolt_under_a_later_part_is_still_fitted_with_its_nut():
+    solids = {"bed": box((-60, -60, -6), (60, 60, 0)) - rod(3.3, -7, 1), "nut": m6_nut(-11)}
+    bracket = plate(0, 5, 6.6) + box((30, -14, 0), (40, 14, 40))
+    bar = rod(4, -20, 40).rotate((0, 90, 0)).translate((0, 0, 16))
+    solids |= {"bracket": bracket - bar, "bar": bar, "bolt": m6_screw(5, 20, "hex")}
+    assert order(kumitate.plan(assembly(solids))) == ["bar", "nut", "bolt", "bracket"]

@@ -197,3 +197,10 @@ def test_wrong_declaration_says_what_is_allowed(said, cause, tmp_path):
     (tmp_path / "a.yaml").write_text(FILE.replace("SAID", said))
     with pytest.raises(kumitate.InputError, match=rf"a.yaml:7: .*{cause}"):
         kumitate.load(tmp_path / "a.yaml")
+
+
+@pytest.mark.parametrize(("wide", "narrow", "count"), [(6.6, 5, 1), (4.5, 3.3, 0)])
+def test_one_empty_hole_beside_a_drawn_screw_counts_only_if_it_is_of_that_size(wide, narrow, count):
+    cover = plate(0, 5, 6.6) - rod(wide / 2, -1, 6, (25, 0))
+    body = plate(-15, 0, 5) - rod(narrow / 2, -16, 1, (25, 0))
+    assert len(recognised({"a": m6_screw(5, 16), "cover": cover, "body": body}).undrawn) == count

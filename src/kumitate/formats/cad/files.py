@@ -25,6 +25,11 @@ from kumitate.model.paths import reachable
 from kumitate.model.shape import Shape
 
 _REFERENCE = re.compile(rb"DOCUMENT_FILE\s*\(\s*'((?:[^']|'')+\.(?i:ste?p))'")
+# Fusion and Inventor are missing, since their users choose either.
+_USUAL_UPS = {
+    rb"SolidWorks|Creo Parametric|Pro/ENGINEER": (0.0, 1.0, 0.0),
+    rb"FreeCAD|Onshape|CATIA|Siemens PLM|Solid Edge|Rhino": (0.0, 0.0, 1.0),
+}
 _NOT_A_NUMBER = re.compile(rb"CARTESIAN_POINT\s*\(\s*'[^']*'\s*,\s*\([^)]*?(?i:nan|inf|#ind)")
 
 
@@ -79,7 +84,10 @@ def _step_shapes(data: bytes, path: Path, options: ReadOptions) -> Assembly:
         store.key("step", options.tolerance, data, *(item for pair in beside for item in pair)),
         read,
     )
-    return assemble(root, path, options.split_solids, notices=notices, files=list(files))
+    assembly = assemble(root, path, options.split_solids, notices=notices, files=list(files))
+    header = data[:4096].partition(b"ENDSEC")[0]
+    ups = (up for writer, up in _USUAL_UPS.items() if re.search(writer, header, re.IGNORECASE))
+    return replace(assembly, usual_up=next(ups, None))
 
 
 @contextlib.contextmanager

@@ -66,15 +66,17 @@ class _Document:
                 self._skip("Shapes may be wrong, as these extensions are not read", {"name": name})
         notices = [Notice("left-out", f"{what}: {listed(n)}.") for what, n in self._skipped.items()]
 
+        is_ours = self.root["asset"].get("generator") == GENERATOR
+
         def scaled(millimetres: float) -> Assembly:
             upright = scaling(millimetres / 1000) @ np.linalg.inv(METRES_Y_UP)
             placed = [replace(each, matrix=upright @ each.matrix) for each in instances]
             root = Product("", children=placed)
-            return assemble(
-                root, self.path, options.split_solids, notices=notices, files=self._data.files
-            )
+            files = self._data.files
+            found = assemble(root, self.path, options.split_solids, notices=notices, files=files)
+            return found if is_ours else replace(found, usual_up=(0.0, 0.0, 1.0))  # glTF's own +y
 
-        if self.root["asset"].get("generator") == GENERATOR:
+        if is_ours:
             return self._as_written(scaled(1000))
         assembly = scaled(options.scale if options.unit else 1000)
         if options.unit or assembly.size < 1000 * LARGEST_IN_METRES:

@@ -40,6 +40,8 @@ class Wording:
         if previous is None and task.copies > 1:
             return say(f"prepare.copies-{self.sense}", count=say.number(task.copies))
         if self.assembling and previous is None:
+            if task.subassembly and self.names.title(task.subassembly).mirrored:
+                return say("prepare.mirrored")
             if len(self.tasks.product.things(task.last)) > 1:
                 return say("prepare.joined", what=self.names.listed(task.last, say))
             unnamed = task.last and set(task.last) != set(task.hosts)
@@ -145,6 +147,8 @@ class Wording:
         names.update(map(standard_name, undrawn))
         if not names:
             return ""
+        if not self.assembling and any(name.noun != "washer" for name in names):
+            names = Counter({name: n for name, n in names.items() if name.noun != "washer"})
         each = len(task.placed) if self.assembling else 1
         kinds = sorted(names, key=lambda own: _ORDER.index(own.noun) if own.noun in _ORDER else 0)
         screws = [own for own in self.hardware(task) if own.driven and own.role != "nut"]

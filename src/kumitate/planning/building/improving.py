@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
+from kumitate.planning.blocking.closure import rows
 from kumitate.planning.building.joining import Joining
 from kumitate.planning.building.liaisons import Liaisons
 from kumitate.planning.building.operations import stacks_of
-from kumitate.planning.building.regrafting import Regrafting, Sketch, Tree
+from kumitate.planning.building.regrafting import Regrafting
 from kumitate.planning.building.separation import Separations
 from kumitate.planning.building.tree import Node
 from kumitate.planning.limits import Effort
 from kumitate.planning.removal import Cut, Group
 from kumitate.planning.sequencing.draft import Draft
 from kumitate.planning.subassembly import Subassembly
+
+DETOURS = 12  # splits that are tried before a screw is given up as a fastener
 
 
 def improved(draft: Draft, effort: Effort) -> Draft:
@@ -47,32 +50,53 @@ def searching(draft: Draft, effort: Effort) -> tuple[Regrafting, Node]:
         graph = Liaisons(
             problem, sorted((own for own in leaves if not own <= loose), key=min), stacks
         )
-        search, joinings = Regrafting(graph, separations, effort), list[tuple[Draft, Tree]]()
-        tree = _sketch(draft, graph, joinings)
-        if tree and (root := search.priced(tree)):
+        search = Regrafting(graph, separations, effort)
+        mender = _Mender(search, [own for own in nodes if not own.settled])
+        if root := mender.tree(graph.everything):
             return search, root
         assert loose, "the draft's own cuts are always possible"
-        stuck = {part for own, at in joinings for part in _in_the_way(own, at, search)}
-        apart |= set(problem.names(stuck & loose or loose))
+        apart |= set(problem.names(mender.stuck & loose or loose))
 
 
-def _sketch(draft: Draft, graph: Liaisons, joinings: list[tuple[Draft, Tree]]) -> Tree | None:
-    if draft.settled:
-        mask = graph.mask(draft.piece.parts)
-        return Node(mask) if mask else None
-    one, other = (_sketch(half, graph, joinings) for half in draft.halves)
-    if not (one and other):
-        return one or other
-    joinings.append((draft, tree := Sketch(one.mask | other.mask, (one, other))))
-    return tree
+class _Mender:
+    """Follows the draft. Where a screw forbids that, another group or an element goes first."""
+
+    def __init__(self, search: Regrafting, drafts: list[Draft]) -> None:
+        self.search, self.graph, self.stuck = search, search.graph, set[int]()
+        self.splits = [(own, self.graph.mask(own.halves[1].piece.parts)) for own in drafts]
+
+    def tree(self, mask: int) -> Node | None:
+        if mask.bit_count() == 1:
+            return Node(mask)
+        draft, moved = next(
+            (own, gone & mask) for own, gone in self.splits if 0 < gone & mask < mask
+        )
+        joining = self.search.joining(moved, mask ^ moved) or self._other(mask)
+        if joining is None:
+            self.stuck.update(
+                _in_the_way(draft, Joining.of(self.graph, moved, mask ^ moved), self.search)
+            )
+        halves = (joining.moved.mask, joining.rest.mask) if joining else (moved, mask ^ moved)
+        one, other = map(self.tree, halves)
+        return self.search.pricing.node(joining, one, other) if joining and one and other else None
+
+    def _other(self, mask: int) -> Joining | None:
+        search = self.search
+        groups = {gone & mask for _, gone in self.splits} | {1 << row for row in rows(mask)}
+        options = (
+            search.joining(own, mask ^ own, exact=False) for own in sorted(groups - {0, mask})
+        )
+        whole = [own for own in options if own and own.coherent]
+        cheapest = sorted(whole, key=search.pricing.estimate)[:DETOURS]
+        return next(
+            filter(None, (search.joining(o.moved.mask, o.rest.mask) for o in cheapest)), None
+        )
 
 
-def _in_the_way(draft: Draft, tree: Tree, search: Regrafting) -> Iterator[int]:
+def _in_the_way(draft: Draft, joining: Joining, search: Regrafting) -> Iterator[int]:
     """The fasteners because of which this joining cannot be undone as it was drafted."""
-    rest, moved = (half.mask for half in tree.halves)
-    if search.joining(moved, rest) or draft.removal is None:
-        return
-    graph, joining = search.graph, Joining.of(search.graph, moved, rest)
+    assert draft.removal is not None
+    graph = search.graph
     own = {part for liaison in joining.liaisons for thing in liaison.fasteners for part in thing}
     off = {part for removal, _ in search.separations.unfastened(joining) for part in removal.parts}
     if own != off:

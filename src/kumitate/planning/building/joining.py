@@ -37,6 +37,11 @@ class Joining:
     def fastened(self) -> bool:
         return bool(self.liaisons) and self.liaisons[0].grip == Grip.FIRM
 
+    @property
+    def coherent(self) -> bool:
+        pieces = self.moved.pieces + self.rest.pieces
+        return pieces <= self.whole.pieces + 1 and any(own.touches for own in self.liaisons)
+
     @cached_property
     def turned(self) -> list[tuple[Hardware, float]]:
         return [own for liaison in self.liaisons for own in liaison.turned]

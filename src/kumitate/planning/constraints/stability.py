@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kumitate.geometry.cones import Cone
-from kumitate.geometry.mass import mesh_inertia
+from kumitate.geometry.mass import USUAL_DENSITY, mesh_inertia
 from kumitate.geometry.scene import Layout
 from kumitate.model.arrays import Floats, Vector, heading, opposite
 from kumitate.model.notice import Notice
@@ -143,7 +143,10 @@ class Stability(Constraint):
         body_of = {part: number for number, some in enumerate(clusters) for part in some}
         # The same case anywhere else in the assembly has the same answer.
         key = (
-            frozenset((layout(origin, p), parts[p].declared.mass, n) for p, n in body_of.items()),
+            frozenset(
+                (layout(origin, p), parts[p].declared.mass, parts[p].density, n)
+                for p, n in body_of.items()
+            ),
             frozenset((layout(origin, under), layout(origin, over)) for under, over in touches),
             up,
         )
@@ -194,7 +197,9 @@ class Stability(Constraint):
         part, mesh = self.scene.assembly.parts[number], self.scene.bodies[number].solid.mesh
         if id(mesh) not in self._shapes:
             self._shapes[id(mesh)] = mesh_inertia(mesh)
-        return self._shapes[id(mesh)].weighing(part.declared.mass).moved(part.pose)
+        shape = self._shapes[id(mesh)]
+        mass = part.declared.mass or (part.density and shape.mass * part.density / USUAL_DENSITY)
+        return shape.weighing(mass).moved(part.pose)
 
     def _bond(self, one: int, other: int, needs: tuple[int, int] | None = None) -> None:
         self.joins[one].append((other, *(needs or (one, other))))

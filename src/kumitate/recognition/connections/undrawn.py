@@ -32,6 +32,7 @@ _POCKET = 0.95, 1.06  # a trap's nearest wall over the nut's flats; its farthest
 _LARGEST_ALONE = 8  # mm: one plain bore that is wider is for a shaft or a fluid
 _TUBE = 4  # its outside over its bore, at most
 _CROSSING = 0.02  # the cosine between a set screw and its shaft
+_SCREWS = ("screw", "bolt")
 _ROUNDING = 1e-6
 _SURE = 1.3  # the cost up to which a reading has no serious rival
 
@@ -86,6 +87,7 @@ def infer_screws(found: Findings, table: Floats) -> None:
         marked = reading.recess or reading.hold not in ("tapped", "nut")
         marked = marked or widths[0] > _CLEARANCE * widths[-1]
         plausible = repeated or (_may_stand_alone(found, screw) and (marked or small))
+        plausible &= repeated or not _is_odd_one_out(found, parts, reading.size)
         if said == "none" or not (said or plausible):
             continue
         names = ", ".join(found.scene.ids[part] for part in parts)
@@ -95,6 +97,18 @@ def infer_screws(found: Findings, table: Floats) -> None:
             weigh(declared=DECLARED) if said else weigh(geometry=reason) if sure else doubt(reason)
         )
         found.undrawn.append(_listed(found, screw, designation(said), models, why))
+
+
+def _is_odd_one_out(found: Findings, parts: tuple[int, ...], size: Size) -> bool:
+    """Where the screws that join two parts are drawn, one hole of another size is a port."""
+    ends = {found.scene.ids[parts[0]], found.scene.ids[parts[-1]]}
+    screws = (own for own in found.scene.neighbours[parts[0]] if found.role(own) in _SCREWS)
+    sizes = {
+        found.hardware[screw].size
+        for screw in screws
+        if any(ends <= {made.engaged, *made.clamped} for made in found.connections_of(screw))
+    }
+    return bool(sizes) and size.name not in sizes
 
 
 def _is_shaft(found: Findings, piece: Candidate) -> bool:
