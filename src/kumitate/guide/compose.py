@@ -51,6 +51,7 @@ class _Edition:
         self.plan, self.names = tasks.plan, tasks.names
         self.off, self.on = Wording(tasks, language), Wording(tasks, language, assembling=True)
         self._notes = {wording: Notes(wording) for wording in (self.off, self.on)}
+        self._times: dict[tuple[int, int], float] = {}
         self._said: dict[tuple[int, bool], Instruction] = {}
 
     def manual(self, route: Plan, handled: set[str], work: list[tuple[int, Task]]) -> Manual:
@@ -91,18 +92,23 @@ class _Edition:
     ) -> Chapter:
         instructions, items, total = [], list[Item](), 0.0
         for run in runs:
-            previous = None
+            previous, before = None, -1
             for number, task in run:
                 if (said := self._said.get(key := (number, wording.assembling))) is None:
                     said = self._said[key] = self._instruction(wording, task)
-                time = seconds(task, previous, self.plan)
-                opening, previous = wording.preparation(task, previous), task
+                time = self._seconds(number, before, task, previous)
+                opening, previous, before = wording.preparation(task, previous), task, number
                 instructions.append(replace(said, preparation=opening, seconds=time))
                 items += summed(said.items, task.copies)
                 total += time * task.copies
         tools = tuple(dict.fromkeys(tool for each in instructions for tool in each.tools))
         copies = runs[0][0][1].copies if len(runs) == 1 else 1
         return Chapter(heading, tuple(instructions), copies, summed(items, 1), tools, total)
+
+    def _seconds(self, number: int, before: int, task: Task, previous: Task | None) -> float:
+        if (number, before) not in self._times:
+            self._times[number, before] = seconds(task, previous, self.plan)
+        return self._times[number, before]
 
     def _instruction(self, wording: Wording, task: Task) -> Instruction:
         lying, notes, tools = task.orientation, self._notes[wording], wording.tools(task)

@@ -159,6 +159,8 @@ class Product:
     def things(self, parts: Iterable[str]) -> list[Thing]:
         """The parts, with each unit that is among them whole taken as one."""
         chosen = dict.fromkeys(parts)
+        if self.unit_of.keys().isdisjoint(chosen):
+            return [(part,) for part in chosen]
         units = dict.fromkeys(map(self.thing, chosen))
         whole = {unit for unit in units if all(part in chosen for part in unit)}
         return list(dict.fromkeys(t if (t := self.thing(p)) in whole else (p,) for p in chosen))

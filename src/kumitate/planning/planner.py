@@ -111,6 +111,7 @@ class Planning:
 
     def _refute(self, plan: Plan, faults: Sequence[Fault]) -> None:
         """A plain slide is barred along its direction alone; any other split, altogether."""
+        self.problem.answers.clear()
         for fault in faults:
             step, pair = plan.steps[fault.step - 1], self.problem.numbers(fault.parts)
             if step.action == "slide" and len(pair) == 2:

@@ -25,6 +25,8 @@ from kumitate.planning.motions import MOTIONS
 from kumitate.planning.motions.base import Motion
 from kumitate.planning.removal import Group, Removal
 
+REMEMBERED = 600  # parts; the states of larger pieces would take too much memory to keep
+ANSWERS = 12  # are kept for each group and its neighbours
 PLAIN = Hardware("part")
 Refutation = tuple[tuple[str, ...], tuple[str, ...]]  # what a false step removed, and what met
 
@@ -47,10 +49,37 @@ class Problem:
         `watch` collects the parts whose leaving could change the answer.
         """
         watch = [] if watch is None else watch
+        if not isinstance(present, frozenset) or len(present) > REMEMBERED:
+            return self._first_motion(group, present, blocking, watch)
+        # An answer stands while what it hung on is there, and no part has come into its way.
+        near = present.intersection(o for part in group for o in self._near[part])
+        known = self.answers.setdefault((group, blocking.strictness, near), [])
+        for watched, among, found in known:
+            if watched <= present and (found is None or present <= among):
+                break
+        else:
+            own: list[int] = []
+            found = self._first_motion(group, present, blocking, own)
+            known.append((watched := present.intersection(own), present, found))
+            del known[:-ANSWERS]
+        watch += watched
+        return found
+
+    def _first_motion(
+        self, group: Group, present: Set[int], blocking: Blocking, watch: list[int]
+    ) -> Removal | None:
         for motion in self.motions:
             if found := motion.removal(group, present, blocking, watch):
                 return found
         return None
+
+    @cached_property
+    def answers(self) -> dict[object, list[tuple[Group, Group, Removal | None]]]:
+        return {}
+
+    @cached_property
+    def _near(self) -> list[set[int]]:
+        return [own.union(self.threads[part]) for part, own in enumerate(self.scene.neighbours)]
 
     def permits(self, group: Set[int], present: Set[int]) -> bool:
         return all(constraint.permits(group, present) for constraint in self.constraints)

@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from kumitate.guide.text.language import Language, figure
@@ -33,6 +34,7 @@ class Names:
         numbers: dict[Name, int] = {}
         self.kind = {own: numbers.setdefault(name, len(numbers)) for own, name in self.of.items()}
 
+        self.the, self.dimensions = cache(self._the), cache(self._dimensions)
         self._titles: dict[frozenset[str], Title] = {}
         taken: dict[Title, Collection[str]] = {}
         for parts in (own for own in subassemblies if len(product.things(own)) > 1):
@@ -70,7 +72,7 @@ class Names:
     def title(self, parts: Collection[str]) -> Title:
         return self._titles.get(frozenset(parts)) or next(self._possible_titles(parts))
 
-    def dimensions(self, part: str) -> str:
+    def _dimensions(self, part: str) -> str:
         sides = self.sides[part][: 2 if self.assembly.planar else 3]
         # Facets make a round part a shade narrower than it is.
         rounded = (round(side, 1) if side > 3 else side for side in sides)
@@ -88,7 +90,7 @@ class Names:
         whole = self.product.thing(part)
         return whole if set(whole).isdisjoint(set(others) - {part}) else (part,)
 
-    def the(self, thing: Thing, say: Language, count: int = 1) -> str:
+    def _the(self, thing: Thing, say: Language, count: int = 1) -> str:
         """Such as "the four M3 screws"."""
         name = self.of[thing]
         label = said(name, say, count, quoted=True, unitless=self.assembly.unitless)

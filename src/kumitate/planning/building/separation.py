@@ -1,7 +1,6 @@
 """Whether the geometry lets one joining be undone, and how."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -20,7 +19,6 @@ class Separations:
 
     def __init__(self, piece: Subassembly, cuts: Sequence[Cut]) -> None:
         self.problem, self.blocking, self.cuts = piece.problem, piece.blocking, cuts
-        self._answers: dict[Group, list[tuple[Group, Group, Removal | None]]] = defaultdict(list)
         self._concessions = [*self._conceded()]
         self._manoeuvres = [*filter(None, map(self._as_slides, cuts))]
         self._passes: dict[object, bool] = {}
@@ -74,14 +72,7 @@ class Separations:
         return (found and found.parts != moved and piece.reversed(found)) or found
 
     def _quick(self, group: Group, present: Group) -> Removal | None:
-        """An answer stands while what it hung on is present, and no part has come back."""
-        for watched, among, removal in self._answers[group]:
-            if watched <= present and (removal is None or present <= among):
-                break
-        else:
-            watch: list[int] = []
-            removal = self.problem.removal(group, present, self.blocking, watch)
-            self._answers[group].append((present.intersection(watch), present, removal))
+        removal = self.problem.removal(group, present, self.blocking)
         return removal if removal and self.problem.permits(group, present) else None
 
     def _known(self, group: Group, present: Group) -> Removal | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterator, Set
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,6 +41,8 @@ class Unscrew(Motion):
         self._envelopes: dict[tuple[int, bytes], Solid] = {}
         self._spun: dict[tuple[int, Vector, Vector], Body] = {}
         self._rubs: dict[tuple[int, int, Vector], bool] = {}
+        self._wieldy, self._ways = cache(self._is_wieldy), cache(self._both_ways)
+        self._path = cache(self._beside)
         self._waivers: dict[tuple[int, int, Vector], float] = {}
 
     def concerns(self, part: int, present: Set[int]) -> bool:
@@ -108,13 +111,13 @@ class Unscrew(Motion):
         if isinstance(found, Removal):
             yield replace(found, tool=self.problem.hardware[part].tool)
 
-    def _wieldy(self, part: int, mate: int) -> bool:
+    def _is_wieldy(self, part: int, mate: int) -> bool:
         """Nobody swings a housing round one of its screws, unless there is no other way."""
         bulk, thread = self.problem.bulk, self.problem.threads[part][mate]
         aside = np.cross(self.scene.centre([part]) - thread.point, thread.axis)
         return float(np.linalg.norm(aside)) < thread.diameter or bulk[part] < WIELDY * bulk[mate]
 
-    def _ways(self, part: int, thread: Thread) -> list[Vector]:
+    def _both_ways(self, part: int, thread: Thread) -> list[Vector]:
         """Both senses of the axis, the likelier first: head first, or off the nearer end."""
         problem = self.problem
         ways = problem.scene.directions.both_ways([np.array(thread.axis)])
@@ -174,10 +177,13 @@ class Unscrew(Motion):
         assert move.rotate is not None
         way, length = move.rotate.axis, math.hypot(*move.translate)
         for part in sorted(group):
-            for other in self.scene.in_path(self._envelope(part, thread).bounds, way, length):
-                beside = other in present and other not in group
-                if beside and other not in self.problem.threads[part]:
+            for other in self._path(part, thread, way, length):
+                if other in present and other not in group:
                     yield from [other] * self._rubbing(part, other, thread, move)
+
+    def _beside(self, part: int, thread: Thread, way: Vector, length: float) -> list[int]:
+        path = self.scene.in_path(self._envelope(part, thread).bounds, way, length)
+        return [other for other in path if other not in self.problem.threads[part]]
 
     def _coaxial(self, one: Thread, other: Thread) -> bool:
         if one is other:

@@ -9,14 +9,13 @@ from kumitate.model.plan import Locked, Step
 from kumitate.model.product import Spare
 from kumitate.planning.building.improving import improved
 from kumitate.planning.limits import Limits
-from kumitate.planning.problem import Problem
+from kumitate.planning.problem import REMEMBERED, Problem
 from kumitate.planning.removal import Cut, Removal, as_step
 from kumitate.planning.sequencing.draft import Draft, Stripping, drafted
 from kumitate.planning.sequencing.effects import Effects
 from kumitate.planning.sequencing.schedule import scheduled
 from kumitate.planning.subassembly import Subassembly
 
-REMEMBERED = 600  # the cuts of larger pieces would take too much memory to keep for routes
 SEARCHED = 300  # parts; a larger piece is first stripped down to this
 EFFORT = 1e5  # joinings that are priced for one plan
 

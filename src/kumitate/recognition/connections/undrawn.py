@@ -86,8 +86,8 @@ def infer_screws(found: Findings, table: Floats) -> None:
         widths = [hole.radius for hole in (*reading.passed[:1], reading.anchor)]
         marked = reading.recess or reading.hold not in ("tapped", "nut")
         marked = marked or widths[0] > _CLEARANCE * widths[-1]
-        plausible = repeated or (_may_stand_alone(found, screw) and (marked or small))
-        plausible &= repeated or not _is_odd_one_out(found, parts, reading.size)
+        alone = (marked or small) and _may_stand_alone(found, screw)
+        plausible = repeated or (alone and not _is_odd_one_out(found, parts, reading.size))
         if said == "none" or not (said or plausible):
             continue
         names = ", ".join(found.scene.ids[part] for part in parts)
