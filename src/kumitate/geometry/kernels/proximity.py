@@ -112,7 +112,7 @@ def _edge_gap(a: Triangle, b: Triangle) -> float:
 
 
 @kernel
-def _distance(
+def separation(
     triangles_a: Floats,
     nodes_a: Floats,
     pose: Floats,
@@ -150,7 +150,7 @@ def distance(one: Body, other: Body, *, shrunk: bool, cap: float, enough: float 
     """The distance between the surfaces, at most `cap`. The search ends at `enough` or less."""
     a, b = one.solid, other.solid
     tables = a.triangles, a.nodes, one.seen_from(other), b.triangles, b.nodes, _STILL
-    return _distance(*tables, a.dropped, b.dropped, shrunk, cap, enough)
+    return separation(*tables, a.dropped, b.dropped, shrunk, cap, enough)
 
 
 @routine

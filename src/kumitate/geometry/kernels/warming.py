@@ -11,7 +11,15 @@ from numba.core import event
 from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
 from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity
-from kumitate.geometry.kernels.passing import carve, marching, shadows, sweep, tracing
+from kumitate.geometry.kernels.passing import (
+    advancing,
+    carve,
+    marching,
+    shadows,
+    sweep,
+    swinging,
+    tracing,
+)
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.plan import Move, Turn
 from kumitate.model.shape import Mesh
@@ -27,6 +35,19 @@ _HELP = (
 @cache
 def warm_up() -> None:
     jit.load_checked(_load)
+
+
+@cache
+def warm_up_joints() -> None:
+    """The kernels that only mechanisms need, so that a plan never waits for them."""
+    warm_up()
+    body, swung = _triangle(), swinging.Swung.of(np.eye(3)[None], 1.0)
+
+    def load() -> None:
+        swinging.swing(swung, swung, 1.0, np.zeros((2, 2)))
+        advancing.collisions(body, body, np.zeros((1, 8)), np.zeros((1, 1)), np.zeros(1))
+
+    jit.load_checked(load)
 
 
 def _load() -> None:

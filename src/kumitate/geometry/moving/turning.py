@@ -9,11 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from kumitate.geometry.kernels import proximity
+from kumitate.geometry.kernels.passing.advancing import MARGIN_SHARE
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Move
-
-MARGIN_SHARE = 1 / 4  # of the tolerance: what the shrunk surfaces leave unused
 
 
 def clear_share(
