@@ -51,6 +51,8 @@ def install_system_packages(group):
     missing = [] if loads else ["libgl1", "libx11-6", "libxrender1"]
     if group and not (shutil.which("chromium") and shutil.which("pdftotext")):
         missing += ["chromium", "poppler-utils"]
+    if group and not (shutil.which("check_urdf") and any(Path("/usr/include").glob("sdformat*"))):
+        missing += ["liburdfdom-tools", "libsdformat-dev", "pkg-config", "g++"]
     if missing and os.geteuid() == 0 and shutil.which("apt-get"):
         run("apt-get", "update", "-qq")
         run("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "-qq", *missing)

@@ -11,12 +11,18 @@ from typing import get_args, get_type_hints
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
-from kumitate.formats.assembly_file import annotation_entries, mate_entries, reader, shape_entries
+from kumitate.formats.assembly_file import (
+    annotation_entries,
+    joint_entries,
+    mate_entries,
+    reader,
+    shape_entries,
+)
 from kumitate.formats.assembly_file.entries import SPELLINGS
 from kumitate.formats.assembly_file.feature_entries import FEATURE_FIELDS
 from kumitate.formats.results.plan_json import PlanFile
 from kumitate.model.hardware import ConnectionKind, FlawKind, Role, ToolKind
-from kumitate.model.mates import Sense
+from kumitate.model.mates import EditedKind, Sense
 from kumitate.planning.costs import TIMES
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -213,7 +219,8 @@ def _mate():
         "travel": said("Limits [lowest, highest] along the axis; null for none.", LIMITS),
         "turn": said("Limits [lowest, highest] about the axis, in degrees.", LIMITS),
         "joint": said("Names the joint that this mate helps to make.", TEXT),
-        "inferred": said("Whether it was proposed from the parts' contacts.", FLAG),
+        "inferred": said("Whether it was found from the parts' shapes.", FLAG),
+        "carriers": said("The two parts that a gear's or a rack's motions count from.", ends),
         "value": said("The mate's number, whatever its kind.", NUMBER),
         "offset": said("Along the first feature's axis.", NUMBER),
         "degrees": said("The angle between the axes.", NUMBER),
@@ -228,6 +235,24 @@ def _mate():
     ]
     every = dict.fromkeys(key for own in keys.values() for key in own)
     return mapping(every, values) | exactly_one(kinds) | {"allOf": narrowed}
+
+
+def _joint():
+    values = {
+        "between": said("A part of each of its two links.", array(TEXT, 2, 2)),
+        "kind": said(
+            "Adds it, or changes it; fixed drops it.", {"enum": list(get_args(EditedKind))}
+        ),
+        "axis": said("What the second part turns about or slides along, in the world.", TRIPLE),
+        "point": said("A point of that axis, in the world.", TRIPLE),
+        "name": said("Its name in reports and exports.", TEXT),
+        "flip": said("Whether it counts the other way.", FLAG),
+        "travel": said(
+            "Limits [lowest, highest] of a slide, counted from where it is drawn.", LIMITS
+        ),
+        "turn": said("Limits [lowest, highest] of a turn, in degrees.", LIMITS),
+    }
+    return mapping(joint_entries.JOINT_FIELDS, values, ["between"])
 
 
 def _rules():
@@ -263,6 +288,8 @@ def assembly_schema():
         "parts": said("By name or, with a source, by pattern.", named(ref("part"))),
         "mates": said("How the parts' features meet.", array(ref("mate"))),
         "rules": said("Rules for plans.", _rules()),
+        "base": said("A part of the link that stands still.", TEXT),
+        "joints": said("Corrections to the joints that are found.", array(_joint())),
     }
     pieces = {"part": _part, "shape": _shape, "pose": _pose, "feature": _feature, "mate": _mate}
     return {

@@ -79,7 +79,7 @@ def test_missing_linked_file_is_named(tmp_path):
 
 @pytest.mark.parametrize(
     ("written", "degrees", "freedoms"),
-    [("Parallel", 180, 4), ("Perpendicular", 90, 5), ("Angle", 150, 5)],
+    [("Parallel", 180, 4), ("Perpendicular", 90, 5), ("Angle", 30, 5)],
 )
 def test_joints_of_direction_turn_the_part(tmp_path, written, degrees, freedoms):
     solution = kumitate.solve(freecad_file(tmp_path, {"J": joint(written, *TOPS, Angle=30)}))

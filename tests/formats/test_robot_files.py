@@ -54,12 +54,11 @@ def test_meshes_stand_where_the_parts_do(tmp_path):
     np.testing.assert_allclose(scene.to_geometry().centroid, expected.centroid, atol=1e-7)
     zero = dict.fromkeys(random_values(mechanism), 0.0)
     model, data = mujoco_at(mechanism, exported(mechanism, tmp_path / "m.xml")[0], zero)
-    corners = [
-        model.mesh_vert @ turn.reshape(3, 3).T + at
-        for turn, at in zip(data.geom_xmat, data.geom_xpos, strict=True)
-    ]
+    shown = [geom for geom in range(model.ngeom) if not model.geom_contype[geom]]
+    corners = model.mesh_vert[model.mesh_face[: model.mesh_facenum[0]].ravel()]
+    placed = [corners @ data.geom_xmat[g].reshape(3, 3).T + data.geom_xpos[g] for g in shown]
     np.testing.assert_allclose(
-        np.vstack(corners).mean(axis=0), expected.vertices.mean(axis=0), atol=1e-6
+        np.vstack(placed).mean(axis=0), expected.triangles.mean(axis=(0, 1)), atol=1e-6
     )
 
 
@@ -69,11 +68,12 @@ def test_link_of_turned_parts_has_their_joint_inertia(tmp_path):
     solid = trimesh.util.concatenate(placed_meshes(mechanism, link.parts))
     solid.density = 1000.0
     robot = yourdfpy.URDF.load(str(exported(mechanism, tmp_path / "m.urdf")[0]), load_meshes=False)
-    inertial = robot.link_map[link.name].inertial
+    called = link.name.replace(" ", "_")
+    inertial = robot.link_map[called].inertial
     assert inertial.mass == pytest.approx(solid.mass)
     np.testing.assert_allclose(inertial.inertia, solid.moment_inertia, rtol=1e-6)
     np.testing.assert_allclose(
-        (robot.get_transform(link.name) @ inertial.origin)[:3, 3], solid.center_mass
+        (robot.get_transform(called) @ inertial.origin)[:3, 3], solid.center_mass
     )
     zero = dict.fromkeys(random_values(mechanism), 0.0)
     model, data = mujoco_at(mechanism, exported(mechanism, tmp_path / "m.xml")[0], zero)
@@ -136,5 +136,5 @@ def test_flat_tiny_and_oddly_named_parts_still_step(tmp_path):
     mechanism = kumitate.mechanism(kumitate.Assembly("odd", tuple(parts), tuple(mates)))
     model = mujoco.MjModel.from_xml_path(str(exported(mechanism, tmp_path / "m.xml")[0]))
     mujoco.mj_step(model, data := mujoco.MjData(model), 100)
-    assert (model.nv, model.ngeom, data.warning.number.sum()) == (8, 2, 0)
+    assert (model.nv, (model.geom_contype == 0).sum(), data.warning.number.sum()) == (8, 2, 0)
     assert model.body('<a href="x">&?').mass > 0

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from support.blocks import assembly, box, rod
 from support.mates import Rig, X, Y, Z, four_bar, line, plane, point
 from support.mechanisms import (
     KINDS,
@@ -134,20 +133,3 @@ def test_su_parameters_give_the_frame_back_for_any_two_axes(pose):
 def test_product_of_su_transforms_is_the_forward_kinematics(build):
     values = random_values(build())
     assert farthest(own_poses(build(), values), su_poses(build(), values)) < 1e-9
-
-
-def test_pairs_of_plain_cad_are_proposed_from_its_contacts():
-    solids = {
-        "base": box((0, 0, 0), (120, 60, 20))
-        - box((70, -1, 10), (90, 61, 21))
-        + rod(5, 20, 30, (30, 30)),
-        "wheel": rod(20, 20, 28, (30, 30)) - rod(5, 19, 29, (30, 30)),
-        "slide": box((70, 20, 10), (90, 40, 25)),
-    }
-    found = mechanism(assembly(solids))
-    assert {j.links[1]: (j.kind, j.inferred) for j in found.joints} == {
-        "wheel": ("revolute", True),
-        "slide": ("prismatic", True),
-    }
-    wheel = next(joint for joint in found.joints if joint.kind == "revolute")
-    np.testing.assert_allclose(wheel.frame.position[:2], (30, 30), atol=1e-6)

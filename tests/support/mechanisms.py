@@ -1,5 +1,6 @@
 """Mechanisms to test with, and their poses as other programs work them out."""
 
+import re
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -117,11 +118,13 @@ def urdf_poses(mechanism, path, values):
     import yourdfpy
 
     robot = yourdfpy.URDF.load(str(path), load_meshes=False)
-    rest = {link.name: robot.get_transform(link.name).copy() for link in mechanism.links}
-    robot.update_cfg(
-        {k: v for k, v in in_si(mechanism, values).items() if k in robot.actuated_joint_names}
-    )
-    return _part_poses(mechanism, rest, {name: robot.get_transform(name).copy() for name in rest})
+    links = {link.name: link.name.replace(" ", "_") for link in mechanism.links}
+    rest = {name: robot.get_transform(own).copy() for name, own in links.items()}
+    wanted = {re.sub("[ -]", "_", name): value for name, value in in_si(mechanism, values).items()}
+    joints = {name: name.removesuffix("_joint") for name in robot.actuated_joint_names}
+    robot.update_cfg({name: wanted[own] for name, own in joints.items()})
+    moved = {name: robot.get_transform(own).copy() for name, own in links.items()}
+    return _part_poses(mechanism, rest, moved)
 
 
 def mujoco_at(mechanism, path, values):

@@ -4,11 +4,14 @@ import zipfile
 
 from support import freecad, onshape, simscape
 from support.mates import four_bar
-from support.mechanisms import gear_train, snake
+from support.mechanisms import gear_train, machine, snake
 
 import kumitate
 from kumitate.formats.results.order_file import read_order
 from kumitate.formats.robot.motion_tables import read_joint_values, read_tool_path
+from kumitate.formats.robot.programs.reading import read_program
+from kumitate.kinematics.motion.machine import Machine
+from kumitate.kinematics.motion.tooling import tooling_of
 
 MATED = b"""kumitate: 1
 parts:
@@ -52,6 +55,31 @@ parts:
   nut: {shape: {prism: {sides: 6, across_flats: 2, height: 1}}}
   ring: {shape: {revolve: [[1, 0], [2, 0], [2, 1]]}}
 """
+EDITS = b"""base: b
+joints:
+  - {between: [a, b], name: k, flip: true, kind: revolute, axis: [0, 0, 1], turn: [-5, 5]}
+"""
+GCODE = b"""%
+O1 (demo)
+N5 G21 G90 G54 G17 T1 M6
+G0 X10 Y0 Z40 A0 C0
+G43.4 H1
+G1 A5 C10 F200 ; tilt
+G3 X0 Y10 I-10 P1
+G91 G20 G2 X.2 Y-.2 R.5
+G49 M30
+"""
+APT = b"""PARTNO demo
+UNITS/MM
+MSYS/0,0,0,1,0,0,0,1,0
+GOTO/10,0,40,$
+0,0.6,0.8 $$ tilt
+CIRCLE/0,0,40,0,0,1,10
+GOTO/0,10,40
+TLAXIS/0,0,1
+GODLTA/5
+FINI
+"""
 
 
 def written(name, content):
@@ -86,6 +114,9 @@ PARSERS = {
     "ap214": lambda folder: kinematic_step(folder, gear_train(shapes=False), True),
     "joints": written("a.csv", b'Run 1\ntime;crank [deg]\n0;"1,5"\n1;2\n'),
     "toolpath": written("a.csv", b"x,y,z,i,j,k\n1,2,3,0,0,1\n4,5,6,0,1,1\n"),
+    "gcode": written("a.nc", GCODE),
+    "apt": written("a.apt", APT),
+    "edits": written("a.yaml", MATED + EDITS),
     "order": written("a.csv", b"step,part\n1,crank + rocker\n2,coupler\n"),
 }
 
@@ -107,7 +138,9 @@ def rewrite(path, text):
 
 def reader_of(name, of_models=kumitate.load):
     linkage = kumitate.mechanism(four_bar().assembly())
+    mill = Machine(machine(), tooling_of(machine(), None, None))
     return {
+        **dict.fromkeys(("gcode", "apt"), lambda path: read_program(path, mill)),
         "drawn": kumitate.load,
         "solid": kumitate.load,
         "joints": lambda path: read_joint_values(path, linkage),

@@ -6,12 +6,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.mates import Solution
 from kumitate.model.mechanism import Mechanism, Simulation
 from kumitate.model.notice import Notice
+
+if TYPE_CHECKING:
+    from kumitate.formats.robot.robot_files import Bodies
 
 Written = tuple[dict[Path, bytes | str], list[Notice]]
 _ASSEMBLY_ENDINGS = (".yaml", ".yml", ".json")
@@ -31,6 +35,8 @@ def export(
     *,
     ap214: bool = False,
     density: float | None = None,
+    convex: bool = False,
+    ros: str | PathLike[str] | None = None,
 ) -> Exported:
     """Write a result in the format that each path's ending names: all or none, and over no input.
 
@@ -42,23 +48,34 @@ def export(
         ap214: Write a mechanism's STEP as AP214, and not AP242.
         density: In kg/m³, for a mechanism's parts that have no mass or density, and for all where
             the file gives them all one density. By default 1000.
+        convex: Divide concave parts into convex pieces for collisions. Needs the extra "convex".
+        ros: A folder in which to write a mechanism as a ROS 2 description package as well.
 
     Raises:
         InputError: Naming the path and the cause.
         NoSolutionError: For a solution whose mates do not hold.
     """
     from kumitate.formats.common.atomic import write_files
+    from kumitate.formats.robot.robot_files import Bodies
 
     if density is not None and not 0 < density < math.inf:
         raise InputError(f"the density must be above zero, not {density}")
     inputs = _inputs_of(result)
     files: dict[Path, bytes | str] = {}
     notices: list[Notice] = []
+    bodies = Bodies(result, density, convex) if isinstance(result, Mechanism) else None
+    if ros is not None:
+        if bodies is None:
+            raise InputError("only a mechanism can be written as a ROS package")
+        from kumitate.formats.robot.ros import ros_files
+
+        files, notices = ros_files(bodies, Path(ros))
     for target in map(Path, [path] if isinstance(path, str | PathLike) else path):
         if isinstance(result, Simulation):
             written, lost = _simulation(result, target)
         elif isinstance(result, Mechanism):
-            written, lost = _mechanism(result, target, ap214, density)
+            assert bodies
+            written, lost = _mechanism(bodies, target, ap214)
         else:
             assembly = result if isinstance(result, Assembly) else result.assembly
             written, lost = _posed(assembly, target)
@@ -101,18 +118,18 @@ def _posed(assembly: Assembly, path: Path) -> Written:
     return {path: (glb_bytes if ending == ".glb" else step_bytes)(assembly)}, lost if bare else []
 
 
-def _mechanism(model: Mechanism, path: Path, ap214: bool, density: float | None) -> Written:
+def _mechanism(bodies: "Bodies", path: Path, ap214: bool) -> Written:
     from kumitate.formats.robot.mjcf import mjcf_files
     from kumitate.formats.robot.step_kinematics.writing import kinematic_step
     from kumitate.formats.robot.urdf import urdf_files
 
-    ending = path.suffix.lower()
+    model, ending = bodies.mechanism, path.suffix.lower()
     if ending in (".stp", ".step"):
         content, lost = kinematic_step(model, "ap214" if ap214 else "ap242")
         return {path: content}, lost
     if ending in (".urdf", ".xml", ".mjcf"):
         writer = urdf_files if ending == ".urdf" else mjcf_files
-        return writer(model, path, density)
+        return writer(bodies, path)
     if ending not in _ASSEMBLY_ENDINGS:
         raise InputError.at(path, "choose an ending from: .stp .urdf .xml .yaml .json")
     return _posed(model.assembly, path)

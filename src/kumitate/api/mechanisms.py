@@ -10,44 +10,70 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kumitate.api.loading import load
+from kumitate.kinematics.edits import with_edited_joints, with_edited_mates
 from kumitate.kinematics.structure import mechanism_of
+from kumitate.mating.diagnosis.real_parts import scene_of
 from kumitate.mating.solver import posed
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import InputError
-from kumitate.model.mechanism import Mechanism, Simulation
+from kumitate.model.mechanism import Mechanism, Simulation, Tooling
 from kumitate.model.notice import Notice
 
 
-def mechanism(source: Assembly | str | PathLike[str], *, release: Sequence[str] = ()) -> Mechanism:
+def mechanism(
+    source: Assembly | str | PathLike[str],
+    *,
+    release: Sequence[str] = (),
+    sweep: bool | None = None,
+) -> Mechanism:
     """Reduce an assembly's mates to pairs, links and joints.
 
-    CAD that has no mates gets pairs proposed from its fasteners and contacts, marked as inferred.
-    Mates whose names match a pattern in `release` set the pose, and then leave the parts free.
+    In CAD that has no mates, joints are found from the shapes, each with its evidence.
+
+    Args:
+        release: Mates whose names match one of these patterns set the pose, and then let go.
+        sweep: Whether each joint is swept to its first collision, for the limits that it lacks.
+            By default, only joints that were found from the shapes are.
 
     Raises:
         NoSolutionError: If the mates conflict.
     """
     assembly = load(source)
-    assembly = posed(assembly, tolerance=0.0) if assembly.mates else _with_proposed_pairs(assembly)
-    for pattern in release:
+    if assembly.mates:
+        assembly = with_edited_mates(posed(assembly, tolerance=0.0))
+    else:
+        found = _from_shapes(assembly, sweep is not False)
+        if not release:
+            return with_edited_joints(found)
+        assembly = found.assembly
+    found = mechanism_of(_released(assembly, release))
+    if sweep and (scene := scene_of(assembly)):
+        from kumitate.kinematics.limits import with_limits
+
+        found = with_limits(found, scene)
+    return with_edited_joints(found)
+
+
+def _released(assembly: Assembly, patterns: Sequence[str]) -> Assembly:
+    for pattern in patterns:
         kept = [m for m in assembly.mates if m.name != pattern and not fnmatchcase(m.name, pattern)]
         if len(kept) == len(assembly.mates):
             names = ", ".join(mate.name for mate in kept[:20]) + ", ..." * (len(kept) > 20)
             raise InputError.at(assembly.source, f'no mate matches "{pattern}"; there are: {names}')
         assembly = replace(assembly, mates=tuple(kept))
-    return mechanism_of(assembly)
+    return assembly
 
 
-def _with_proposed_pairs(assembly: Assembly) -> Assembly:
+def _from_shapes(assembly: Assembly, sweep: bool) -> Mechanism:
     if not all(part.shape for part in assembly.parts):
         raise InputError.at(assembly.source, "there are no mates, nor shapes to infer them from")
     from kumitate.geometry.scene import Scene
-    from kumitate.kinematics.proposal import proposed
+    from kumitate.kinematics.finding.resolve import find_mechanism
     from kumitate.recognition.resolve import recognise
 
     scene = Scene(assembly)
-    return proposed(scene, recognise(scene))
+    return find_mechanism(scene, recognise(scene), sweep)
 
 
 def simulate(
@@ -65,16 +91,16 @@ def simulate(
     Args:
         joints: A CSV file, or values by axis name, in mm and degrees from the solved pose.
             The other axes follow through loops and gears.
-        toolpath: A CSV file or rows (x, y, z, i, j, k): the tool's tip, and the direction from
-            it up the tool, in the workpiece's frame.
+        toolpath: A file of G-code or APT; or a CSV file or rows (x, y, z, i, j, k): the tool's
+            tip, and the direction from it up the tool, in the workpiece's frame.
         tool: "part" or "part.feature". By default, the part that has a feature called `tip`.
         workpiece: Likewise. By default, the part called `workpiece` or `table`, or the base.
         collisions: Whether to check the links' shapes against each other.
-        encoding: The code page of a CSV file that is not Unicode.
+        encoding: The code page of a file that is not Unicode.
     """
-    from kumitate.formats.robot.motion_tables import read_joint_values, read_tool_path
-    from kumitate.kinematics.simulation import along_path, driven, with_collisions
-    from kumitate.kinematics.tooling import tooling_of
+    from kumitate.formats.robot.motion_tables import read_joint_values
+    from kumitate.kinematics.motion.simulation import along_path, driven, with_collisions
+    from kumitate.kinematics.motion.tooling import tooling_of
 
     if joints is not None and toolpath is not None:
         raise InputError("give joint values or a tool path, not both")
@@ -83,18 +109,33 @@ def simulate(
     files = tuple(str(own) for own in (joints, toolpath) if isinstance(own, str | PathLike))
     if isinstance(joints, str | PathLike):
         joints, notices = read_joint_values(Path(joints), model, encoding)
-    if isinstance(toolpath, str | PathLike):
-        toolpath, notices = read_tool_path(Path(toolpath), encoding)
     if toolpath is None:
         rows = _table(list(joints.values()), "joint values") if joints else np.zeros((0, 1))
         simulation = driven(model, dict(zip(joints or (), rows, strict=True)), tooling)
     elif tooling is None:
         cause = "no part is evidently the tool; name it with --tool, or give it a feature `tip`"
         raise InputError.at(model.assembly.source, cause)
+    elif isinstance(toolpath, str | PathLike):
+        simulation, notices = _from_file(model, Path(toolpath), tooling, encoding)
     else:
         simulation = along_path(model, _tool_path(toolpath), tooling)
     simulation = replace(simulation, notices=tuple(notices), files=files)
     return with_collisions(simulation) if collisions else simulation
+
+
+def _from_file(
+    model: Mechanism, path: Path, tooling: Tooling, encoding: str | None
+) -> tuple[Simulation, list[Notice]]:
+    from kumitate.formats.robot.motion_tables import read_tool_path
+    from kumitate.formats.robot.programs.reading import read_program
+    from kumitate.kinematics.motion.machine import Machine
+    from kumitate.kinematics.motion.simulation import along_path, programmed
+
+    machine = Machine(model, tooling)
+    if found := read_program(path, machine, encoding):
+        return programmed(machine, found[0]), found[1]
+    rows, notices = read_tool_path(path, encoding)
+    return along_path(model, _tool_path(rows), tooling), notices
 
 
 def _table(values: object, what: str) -> Floats:

@@ -1,4 +1,4 @@
-"""`kumitate mechanism`: links, joints and simulation models from mates."""
+"""`kumitate mechanism`: links, joints and simulation models from mates or shapes."""
 
 import json
 import sys
@@ -47,18 +47,33 @@ def run(
         float | None, typer.Option(metavar="KG/M3", help="For parts with no mass. Otherwise 1000.")
     ] = None,
     release: Release = None,
+    ros: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a ROS 2 description package.")
+    ] = None,
+    convex: Annotated[
+        bool, typer.Option("--convex", help="Divide concave parts for collisions. Slow.")
+    ] = False,
+    sweep: Annotated[
+        bool | None,
+        typer.Option(
+            help="Limit each joint at its first collision. By default, only without mates.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Find how an assembly moves: its pairs, links, joints and mobility."""
     from kumitate.formats.results.mechanism_json import mechanism_data
     from kumitate.guide.text.mechanics import mechanism_lines
 
     assembly = options.load(source, reading)
-    model = kumitate.mechanism(assembly, release=release or ())
-    lost = kumitate.export(model, outputs or (), ap214=ap214, density=density).notices
+    model = kumitate.mechanism(assembly, release=release or (), sweep=sweep)
+    lost = kumitate.export(
+        model, outputs or (), ap214=ap214, density=density, convex=convex, ros=ros
+    ).notices
     warn((*model.assembly.notices, *model.notices, *lost))
     if as_json:
         print(json.dumps(mechanism_data(model, steps), ensure_ascii=False))
     else:
         print(plain("\n".join(mechanism_lines(model, steps, su))))
-    for path in outputs or ():
+    for path in filter(None, (*(outputs or ()), ros)):
         print(f"Wrote {path}", file=sys.stderr)

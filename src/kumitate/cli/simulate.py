@@ -23,7 +23,7 @@ def run(
     ] = None,
     toolpath: Annotated[
         Path | None,
-        typer.Option(metavar="CSV", help="Rows x, y, z, i, j, k in the workpiece's frame."),
+        typer.Option(metavar="FILE", help="G-code, APT, or CSV rows x, y, z, i, j, k."),
     ] = None,
     folder: Annotated[
         Path | None,
@@ -64,5 +64,6 @@ def run(
         lines = *simulation_lines(simulation, checked), "", *(f"Wrote {path}" for path in written)
         print(plain("\n".join(lines)))
     if missed := [own for own in simulation.incidents if own.kind == "unreachable"]:
-        table = joints or toolpath
-        raise NoSolutionError(f"{table}: the mechanism cannot reach row {missed[0].first}")
+        row = missed[0].first
+        where = f"line {simulation.lines[row - 1]}" if simulation.lines else f"row {row}"
+        raise NoSolutionError(f"{joints or toolpath}: the mechanism cannot reach {where}")

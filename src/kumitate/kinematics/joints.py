@@ -144,7 +144,10 @@ def _limits(motion: Motion, declared: Sequence[Declared], alone: bool) -> Limits
             limits, by_travel, per_unit = own.mate.travel, True, 360 / motion.lead
         if limits != UNLIMITED and abs(along) > 1 - EXACT:
             now, rate = _present_value(own, by_travel, limits), per_unit * np.sign(along)
-            low, high = (None if end is None else float((end - now) * rate) + 0.0 for end in limits)
+            low, high = (
+                None if end is None else round(float((end - now) * rate), 10) + 0.0
+                for end in limits
+            )
             return (low, high) if rate > 0 else (high, low)
     return UNLIMITED
 

@@ -1,22 +1,22 @@
 """From solved mates to a mechanism: pairs, links, a tree of joints, its loops and couplings."""
 
 import heapq
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from kumitate.kinematics.couplings import Equation, couplings_of, gear_equation, screw_equation
 from kumitate.kinematics.joints import declarations, joint_axes, pair_frame
 from kumitate.kinematics.pairs import reduced, reductions
-from kumitate.mating.diagnosis.mobility import Mobility, coupled_twists, drives_of, mobility_of
+from kumitate.kinematics.tree import path_to, route
+from kumitate.mating.diagnosis.mobility import coupled_twists, mobility_of
 from kumitate.mating.equations import Equations, fixed_of, numbering, poses_of
-from kumitate.mating.motions import EXACT
 from kumitate.mating.wording import listed
 from kumitate.model.arrays import Indices
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import COUPLING_MATES, Mate
-from kumitate.model.mechanism import Axis, Chain, Coupling, Joint, Link, Mechanism, Pair, PairKind
+from kumitate.model.mechanism import Chain, Joint, Link, Mechanism, Pair, PairKind
 from kumitate.model.notice import Notice
 
 
@@ -29,14 +29,25 @@ def mechanism_of(assembly: Assembly) -> Mechanism:
     freedoms = len(coupled_twists(assembly, mobility)) + 6 * mobility.floating
     found = Mechanism(assembly, tuple(builder.pairs()), builder.links(), builder.joints(), freedoms)
     gears = [mate for mate in assembly.mates if mate.kind in COUPLING_MATES]
-    couplings = {mate.name: _coupling(mate, found, mobility) for mate in gears}
+    ratios = {mate.name: gear_equation(mate, found, mobility) for mate in gears}
+    idle = [name for name, equation in ratios.items() if not equation]
+    found, leads = _without_lead_screws(found)
+    coupled = [(name, own) for name, own in (ratios | leads).items() if own]
+    evidence = {mate.name: mate.evidence for mate in assembly.mates}
     return replace(
         found,
-        couplings=tuple(filter(None, couplings.values())),
+        couplings=tuple(replace(c, evidence=evidence[c.name]) for c in couplings_of(coupled)),
         chains=tuple(_chains(found)),
         loops=tuple(_loop(found, joint) for joint in found.joints if joint.closes_loop),
-        notices=tuple(_notices(found, [name for name, made in couplings.items() if not made])),
+        notices=tuple(_notices(found, idle)),
     )
+
+
+def _without_lead_screws(found: Mechanism) -> tuple[Mechanism, dict[str, Equation]]:
+    """A screw that only ties a slide to a turn is a coupling, and no joint in a loop."""
+    leads = {joint: own for joint in found.joints if (own := screw_equation(joint, found))}
+    joints = tuple(joint for joint in found.joints if joint not in leads)
+    return replace(found, joints=joints), {joint.mates[0]: own for joint, own in leads.items()}
 
 
 class _Builder:
@@ -134,23 +145,8 @@ class _Builder:
             closes_loop,
             pair.exact,
             any(mate.inferred for mate in mates),
+            mates[0].evidence,
         )
-
-
-def path_to(mechanism: Mechanism, link: str) -> list[Joint]:
-    """The joints of the tree from the root to a link."""
-    above = {joint.links[1]: joint for joint in mechanism.joints if not joint.closes_loop}
-    path = []
-    while link in above:
-        path.append(above[link])
-        link = above[link].links[0]
-    return path[::-1]
-
-
-def route(mechanism: Mechanism, start: str, end: str) -> tuple[list[Joint], list[Joint]]:
-    """The joints passed going down the tree from one link, and then up it to another."""
-    down, up = path_to(mechanism, start), path_to(mechanism, end)
-    return [j for j in down[::-1] if j not in up], [j for j in up if j not in down]
 
 
 def _loop(mechanism: Mechanism, closing: Joint) -> tuple[str, ...]:
@@ -171,30 +167,6 @@ def _chains(mechanism: Mechanism) -> Iterator[Chain]:
             kinds.append(joint.kind)
         if path:
             yield Chain(tuple(parts), tuple(kinds))
-
-
-def _coupling(mate: Mate, mechanism: Mechanism, mobility: Mobility) -> Coupling | None:
-    assembly = mechanism.assembly
-    sides: list[tuple[Axis, float]] = []
-    for drive in drives_of(mate, numbering(assembly), mobility):
-        part = assembly.parts[drive.part]
-        direction = part.pose.turn(mate.features[mate.parts.index(part.id)].axis)
-        carrier = assembly.parts[drive.carrier]
-        links = tuple(mechanism.links[mechanism.link_of[p.id]].name for p in (carrier, part))
-        sides += [
-            (axis, float(np.sign(along)) * (1 if joint.links == links else -1))
-            for joint in mechanism.joints
-            if set(joint.links) == set(links)
-            for axis in joint.axes
-            if (axis.motion.kind == "slide") == drive.slides
-            and abs(along := direction @ axis.motion.axis) > 1 - EXACT
-        ][:1]
-    if len(sides) != 2 or sides[0][0] is sides[1][0]:
-        return None
-    factor = -(mate.value or 0.0) * sides[0][1] * sides[1][1]
-    if mate.kind == "rack":
-        return Coupling(mate.name, sides[1][0].name, sides[0][0].name, math.radians(factor))
-    return Coupling(mate.name, sides[0][0].name, sides[1][0].name, factor)
 
 
 def _notices(mechanism: Mechanism, idle: list[str]) -> Iterator[Notice]:

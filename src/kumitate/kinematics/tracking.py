@@ -32,9 +32,15 @@ def densified(rows: Floats, reach: Floats, size: float) -> tuple[Floats, Indices
     if counts.sum() > MOST_FRAMES:
         raise InputError(f"the motion is too long to follow: it needs over {MOST_FRAMES:,} steps")
     places = np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
-    frames = np.arange(places[-1] + 1)
-    columns = [np.interp(frames, places, column) for column in rows.T]
-    return np.reshape(columns, (-1, len(frames))).T, places
+    return resampled(
+        rows, np.interp(np.arange(places[-1] + 1), places, np.arange(len(rows)))
+    ), places
+
+
+def resampled(rows: Floats, times: Floats) -> Floats:
+    """At times that are counted in rows, and may lie between two."""
+    columns = [np.interp(times, np.arange(len(rows)), column) for column in rows.T]
+    return np.reshape(columns, (-1, len(times))).T
 
 
 class Tracker:
@@ -56,6 +62,8 @@ class Tracker:
         self.couplings = np.zeros((len(mechanism.couplings), len(column)))
         for row, coupling in zip(self.couplings, mechanism.couplings, strict=True):
             row[[column[coupling.follower], column[coupling.leader]]] = 1, -coupling.factor
+            for name, factor in coupling.others:
+                row[column[name]] = -factor
             row *= kinematics.reach[column[coupling.follower]]
         self.is_tree = not (self.loops or mates or mechanism.couplings)
 

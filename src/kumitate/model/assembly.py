@@ -12,7 +12,7 @@ import numpy as np
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.errors import InputError
 from kumitate.model.hardware import ConnectionKind, FlawKind, Role, Tool
-from kumitate.model.mates import Feature, Mate
+from kumitate.model.mates import Feature, JointEdit, Mate
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Inertia, Shape
@@ -132,6 +132,7 @@ class Assembly:
     `source` names the input in messages; `files` lists every file that was read for it.
     `solids_split` means that the user asked for every solid, so bought units come apart too.
     `usual_up` is the way that the program or the format that it comes from takes as up.
+    `base`, a part's id, and `joints` are the user's corrections to its mechanism.
     """
 
     name: str
@@ -146,6 +147,8 @@ class Assembly:
     solids_split: bool = False
     bom: tuple[BomLine, ...] = ()
     usual_up: Vector | None = None
+    base: str = ""
+    joints: tuple[JointEdit, ...] = ()
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

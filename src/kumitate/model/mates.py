@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 
 from kumitate.model.arrays import Floats, Vector, frame_about, unit, vector
+from kumitate.model.hardware import Evidence
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 
@@ -25,6 +26,7 @@ MateKind: TypeAlias = Literal[
     "angle", "tangent", "lock",
     "revolute", "prismatic", "cylindrical", "planar", "spherical", "screw", "gear", "rack",
 ]  # fmt: skip
+EditedKind: TypeAlias = Literal["fixed", "revolute", "prismatic", "cylindrical", "spherical"]
 Sense: TypeAlias = Literal["aligned", "opposed"]
 Support: TypeAlias = Literal["plane", "line", "point"]
 Limits: TypeAlias = tuple[float | None, float | None]
@@ -109,8 +111,9 @@ class Mate:
 
     `travel` and `turn` limit the second part's motion along and about the first feature's axis.
     They count from where the frames coincide for a joint mate, and otherwise from the solved
-    pose. `joint` names the joint that this mate helps to make. An `inferred` mate was proposed
-    from contacts; an `implied` one stands for a rigid subassembly, and nobody wrote it.
+    pose. `joint` names the joint that this mate helps to make. An `inferred` mate was found in
+    the shapes, on the `evidence` given; an `implied` one stands for a rigid subassembly, and
+    nobody wrote it. A gear's or a rack's two motions count from its `carriers`, if it has any.
     """
 
     name: str
@@ -124,6 +127,28 @@ class Mate:
     joint: str = ""
     inferred: bool = False
     implied: bool = False
+    evidence: Evidence | None = None
+    carriers: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class JointEdit:
+    """The user's word on the joint between the links of two parts, which go by id.
+
+    A `kind` of "fixed" drops it, and any other adds it. Then the second part moves about or
+    along `axis`, through `point`, both in the world. `travel` and `turn` are its limits, after any
+    `flip`. `line` is where the file says so.
+    """
+
+    parts: tuple[str, str]
+    kind: EditedKind | None = None
+    axis: Vector | None = None
+    point: Vector | None = None
+    name: str = ""
+    flip: bool = False
+    travel: Limits | None = None
+    turn: Limits | None = None
+    line: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

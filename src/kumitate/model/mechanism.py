@@ -9,7 +9,8 @@ from typing import Literal, TypeAlias
 
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
-from kumitate.model.mates import UNLIMITED, Feature, Limits, Motion
+from kumitate.model.hardware import Evidence
+from kumitate.model.mates import COUPLING_MATES, UNLIMITED, Feature, Limits, Motion
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 
@@ -50,11 +51,12 @@ class Link:
 
 @dataclass(frozen=True)
 class Axis:
-    """One variable of a joint."""
+    """One variable of a joint. `stops` has the two parts that meet at each limit that was swept."""
 
     name: str
     motion: Motion
     limits: Limits = UNLIMITED
+    stops: tuple[tuple[str, str] | None, tuple[str, str] | None] = (None, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,7 @@ class Joint:
     `parts` are the two, one in each link, that carry it. `frame` has z along the motion.
     A joint that `closes_loop` is not in the tree from the base. One that is not `exact` cannot
     be told as a row of slides and turns: it has six axes, which its `mates` hold in check.
+    One that was found in the shapes has `evidence`, and is `driven` if a motor turns it.
     """
 
     name: str
@@ -76,16 +79,23 @@ class Joint:
     closes_loop: bool = False
     exact: bool = True
     inferred: bool = False
+    evidence: Evidence | None = None
+    driven: bool = False
 
 
 @dataclass(frozen=True)
 class Coupling:
-    """The value of the axis `follower` is `factor` times that of `leader`."""
+    """The value of the axis `follower` is `factor` times that of `leader`.
+
+    In a differential, `others` has further axes that add to it, each with its factor.
+    """
 
     name: str
     leader: str
     follower: str
     factor: float
+    others: tuple[tuple[str, float], ...] = ()
+    evidence: Evidence | None = None
 
 
 @dataclass(frozen=True)
@@ -124,6 +134,12 @@ class Mechanism:
         return {part: number for number, link in enumerate(self.links) for part in link.parts}
 
     @cached_property
+    def meshing(self) -> set[frozenset[str]]:
+        """The pairs of parts that are meant to run in each other: gears, racks and screws."""
+        kinds = (*COUPLING_MATES, "screw")
+        return {frozenset(mate.parts) for mate in self.assembly.mates if mate.kind in kinds}
+
+    @cached_property
     def floating(self) -> tuple[Link, ...]:
         """The root of each group of links that no joint leads to from the base."""
         carried = {joint.links[1] for joint in self.joints if not joint.closes_loop}
@@ -141,6 +157,20 @@ class Tooling:
     tip: Feature
     workpiece: str
     frame: Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A machine tool's moves. Each is on one of `lines`, and `ends` at one of `rows`.
+
+    A row is the tool's tip and axis in the workpiece's frame. If the program is `by_axes`, it is
+    X, Y, Z, A, B, C, and whether X, Y and Z are the tip's.
+    """
+
+    rows: Floats
+    ends: tuple[int, ...]
+    lines: tuple[int, ...]
+    by_axes: bool = False
 
 
 @dataclass(frozen=True)
@@ -175,6 +205,7 @@ class Simulation:
     trace: Floats | None = None
     notices: tuple[Notice, ...] = ()
     files: tuple[str, ...] = ()  # the tables that were read for it
+    lines: tuple[int, ...] = ()  # of a program, on which each row's move is
 
     @property
     def values(self) -> dict[str, Floats]:

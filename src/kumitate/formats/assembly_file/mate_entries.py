@@ -8,11 +8,12 @@ from typing import Any, get_args
 
 from kumitate.formats.assembly_file.entries import Entry, choice, fields, flag, text
 from kumitate.formats.assembly_file.feature_entries import feature_entry
+from kumitate.formats.assembly_file.joint_entries import one_part
 from kumitate.mating.conditions import conditions_of
 from kumitate.mating.features import feature_named, features_of
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.errors import InputError
-from kumitate.model.mates import UNLIMITED, Feature, Mate, MateKind, Sense
+from kumitate.model.mates import COUPLING_MATES, UNLIMITED, Feature, Mate, MateKind, Sense
 
 MATE_KINDS: tuple[MateKind, ...] = get_args(MateKind)
 # What a mate's number is called, where it is not an offset. `value` is accepted for all.
@@ -20,7 +21,7 @@ VALUE_FIELD = {
     "distance": "value", "angle": "degrees", "screw": "lead", "gear": "ratio", "rack": "radius",
 }  # fmt: skip
 NO_VALUE = ("parallel", "perpendicular", "concentric", "cylindrical", "prismatic", "spherical")
-MATE_FIELDS = ("name", "sense", "travel", "turn", "joint", "inferred")
+MATE_FIELDS = ("name", "sense", "travel", "turn", "joint", "inferred", "carriers")
 
 
 def read_mates(section: Entry, assembly: Assembly, scale: float) -> tuple[Mate, ...]:
@@ -74,9 +75,17 @@ def _mate(entry: Entry, kind: Any, name: str, ends: _Ends, scale: float) -> Mate
         turn=given["turn"].limits(1.0) if "turn" in given else UNLIMITED,
         joint=text(given["joint"]) if "joint" in given else "",
         inferred="inferred" in given and flag(given["inferred"]),
+        carriers=_carriers(given["carriers"], kind, ends.assembly) if "carriers" in given else None,
     )
     conditions_of(mate, f"{entry.source}:{entry.line}")
     return mate
+
+
+def _carriers(entry: Entry, kind: str, assembly: Assembly) -> tuple[str, str]:
+    if kind not in COUPLING_MATES:
+        raise entry.error("are for a gear or a rack")
+    one, other = (one_part(own, assembly) for own in entry.items("two parts", 2))
+    return one, other
 
 
 class _Ends:
@@ -143,6 +152,7 @@ def write_mates(assembly: Assembly) -> tuple[dict[str, dict[str, Any]], list[dic
             "turn": None if mate.turn == UNLIMITED else list(mate.turn),
             "joint": mate.joint or None,
             "inferred": mate.inferred or None,
+            "carriers": mate.carriers,
         }
         mates.append({key: value for key, value in fields.items() if value is not None})
     features = {

@@ -9,6 +9,7 @@ from kumitate.formats.assembly_file import annotation_entries as annotations
 from kumitate.formats.assembly_file.declared_threads import with_threads
 from kumitate.formats.assembly_file.entries import Entry, fields, flag, one_or_many, text
 from kumitate.formats.assembly_file.feature_entries import read_features
+from kumitate.formats.assembly_file.joint_entries import one_part, read_joints
 from kumitate.formats.assembly_file.mate_entries import read_mates
 from kumitate.formats.assembly_file.recipe_shapes import (
     Order,
@@ -30,7 +31,7 @@ from kumitate.model.pose import Pose
 VERSION = 1
 SECTIONS = (
     "kumitate", "name", "units", "source", "split_solids", "shapes", "parts", "mates", "rules",
-    "bom",
+    "bom", "base", "joints",
 )  # fmt: skip
 PART_FIELDS = (
     "name", "shape", "pose", "fixed", "features", "colour", "path", "group",
@@ -76,6 +77,11 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     if mates := sections.get("mates"):
         added = read_mates(mates, assembly, reader.scale)
         assembly = replace(assembly, mates=(*assembly.mates, *added))
+    if "base" in sections:
+        assembly = replace(assembly, base=one_part(sections["base"], assembly))
+    if "joints" in sections:
+        edits = read_joints(sections["joints"], assembly, reader.scale)
+        assembly = replace(assembly, joints=(*assembly.joints, *edits))
     return assembly
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from kumitate.formats.assembly_file.joint_entries import joint_entry
 from kumitate.formats.assembly_file.mate_entries import write_mates
 from kumitate.formats.assembly_file.reader import VERSION
 from kumitate.formats.assembly_file.recipes import COMBINATIONS, Recipe, kind_of, primitives
@@ -44,6 +45,8 @@ def assembly_files(assembly: Assembly, path: Path) -> dict[Path, bytes | str]:
     rules = {key: value for key, value in asdict(assembly.rules).items() if value != usual[key]}
     document = {"kumitate": VERSION, "name": assembly.name, "units": "mm", "parts": parts}
     document |= _given({"mates": mates or None, "rules": rules or None})
+    edits = [joint_entry(edit) for edit in assembly.joints]
+    document |= _given({"base": assembly.base, "joints": edits or None})
     content = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
     if path.suffix.lower() != ".json":
         content = yaml_text(json.loads(content))

@@ -1,6 +1,6 @@
 """What the readers of CAD mates share: gathering parts and mates into an Assembly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +22,7 @@ from kumitate.mating.equations import MISFIT
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.errors import InputError
-from kumitate.model.mates import Feature, Mate, MateKind, Sense
+from kumitate.model.mates import COUPLING_MATES, Feature, Mate, MateKind, Sense
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 
@@ -43,6 +43,7 @@ class Gathering:
         self.notices: list[Notice] = []
         self.files = {str(path): None}
         self._mates: list[Mate] = []
+        self._ground: int | None = None
         self._visits = self._mates_read = 0
 
     def visit(self, depth: int) -> None:
@@ -102,6 +103,36 @@ class Gathering:
             label = f"{name}: {self.parts[part].path[-1]}"
             self.add_mate(label, "lock", (parts[0], part), (frame, frame), implied=implied)
 
+    def ground(self) -> int:
+        """A fixed part with no shape, for mates to the assembly's own origin."""
+        if self._ground is None:
+            self._ground = self.add_part("Origin", ["Origin"], Pose(), fixed=True)
+        return self._ground
+
+    def repeat(self, name: str, copies: Mapping[int, int], within: Collection[int]) -> None:
+        """Hold the copies of the parts `within` one instance as those are held to the rest.
+
+        `copies` gives each original's copy, those of other instances of the pattern too.
+        """
+        lead = next(iter(within))
+        shift = self.parts[copies[lead]].pose @ self.parts[lead].pose.inverse()
+        self.fix([copies[part] for part in within if self.parts[part].fixed])
+        for mate in list(self._mates):
+            one, other = ends = int(mate.parts[0]), int(mate.parts[1])
+            # A mate between two instances that are both copied is repeated with its first.
+            ours = (one in within) != (other in within) and (one in within or one not in copies)
+            if ours and mate.kind not in COUPLING_MATES:
+                with self.reading_mate(label := f"{mate.name} ({name})"):
+                    poses = (shift @ self.parts[part].pose for part in ends)
+                    world = [f.moved(pose) for f, pose in zip(mate.features, poses, strict=True)]
+                    fields = {
+                        key: getattr(mate, key)
+                        for key in ("value", "sense", "travel", "turn", "implied")
+                    }
+                    self.add_mate(
+                        label, mate.kind, [copies.get(p, p) for p in ends], world, **fields
+                    )
+
     @contextmanager
     def reading_mate(self, name: str) -> Iterator[None]:
         """A subassembly's mates are read once for each instance, so they too are counted."""
@@ -118,8 +149,17 @@ class Gathering:
             raise InputError.at(self.path, f"the assembly has no parts. {said}".rstrip(". "))
         ids = ids_for([part.path[-1] for part in self.parts])
         names = numbered([mate.name for mate in self._mates], " #")
+
+        def known(pair: tuple[str, str]) -> tuple[str, str]:
+            return ids[int(pair[0])], ids[int(pair[1])]
+
         mates = (
-            replace(mate, name=own, parts=(ids[int(mate.parts[0])], ids[int(mate.parts[1])]))
+            replace(
+                mate,
+                name=own,
+                parts=known(mate.parts),
+                carriers=mate.carriers and known(mate.carriers),
+            )
             for mate, own in zip(self._mates, names, strict=True)
         )
         return Assembly(

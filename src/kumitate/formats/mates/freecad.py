@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,9 @@ from kumitate.formats.mates.cad_mates import (
     well_formed,
 )
 from kumitate.formats.mates.freecad_document import Document, MissingError, Object
+from kumitate.mating.equations import MISFIT
 from kumitate.mating.poses.easing import eased
+from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import Feature, FeatureKind, Limits, MateKind
 from kumitate.model.pose import Pose
@@ -39,7 +43,14 @@ _JOINTS: dict[str, MateKind] = {
 }
 _GROUPS = ("App::DocumentObjectGroup", "Assembly::JointGroup")
 _CONTAINERS = ("App::Part", "Assembly::AssemblyObject", "Assembly::AssemblyLink", "App::LinkGroup")
-_NOT_SOLID = ("Sketcher::", "Part::Part2DObject", "Part::Datum", "PartDesign::Plane", "TechDraw::")
+_DATUMS = (
+    "App::Origin", "App::Plane", "App::Line", "App::Point", "App::LocalCoordinateSystem",
+    "Part::Datum", "Part::LocalCoordinateSystem", "PartDesign::Plane", "PartDesign::Line",
+    "PartDesign::Point", "PartDesign::CoordinateSystem",
+)  # fmt: skip
+_SOLVED = 0.01  # degrees
+_PARALLEL = 0.9999
+_NOT_SOLID = ("Sketcher::", "Part::Part2DObject", "TechDraw::")
 
 
 @dataclass
@@ -62,6 +73,7 @@ class _Reader:
     def __init__(self, document: Document, options: ReadOptions) -> None:
         self.document, self.options, self.found = document, options, Gathering(document.path)
         self.solids: dict[int, Object] = {}
+        self.sliders: list[tuple[list[int], Floats]] = []
 
     def read(self) -> Assembly:
         objects = list(self.document.objects.values())
@@ -93,6 +105,7 @@ class _Reader:
     def _expand(
         self, members: list[Object], node: _Node, owner: Object | None, rigid: bool
     ) -> None:
+        joints = [own for m in members if m.type == "Assembly::JointGroup" for own in m.members()]
         members = self._flattened(members)
         used_up = {own for member in members for own in _ingredients(member)}
         members = [m for m in members if m not in used_up or m.flag("Visibility", True)]
@@ -103,7 +116,8 @@ class _Reader:
                     node.parts += child.parts
             except MissingError as reason:
                 self.found.note("missing-file", f"{member.label} is left out, since {reason}.")
-        for member in () if rigid or owner is None else members:
+        # Racks and screws come last, since the sliders tell which of their sides slides.
+        for member in () if rigid or owner is None else sorted(members, key=_is_coupling):
             name = "/".join((*node.path, member.label))
             active = member.flag("Activated", True) and not member.flag("Suppressed")
             with self.found.reading_mate(name):
@@ -111,6 +125,8 @@ class _Reader:
                     self._joint(member, name, node)
                 elif "ObjectToGround" in member.properties and not node.path:
                     self.found.fix(self._find(member, "ObjectToGround", node, []).parts[:1])
+                elif active and member in joints and "ObjectToGround" not in member.properties:
+                    raise NotUnderstoodError("it is no kind of joint that is known")
 
     def _flattened(self, members: list[Object]) -> list[Object]:
         """Plain folders are no level of the tree."""
@@ -144,7 +160,7 @@ class _Reader:
             self._expand(source.members() or source.members("ElementList"), node, source, rigid)
             if rigid and not within_rigid:
                 self.found.hold_together("/".join(node.path), node.parts)
-        elif "Shape" in source.properties and not source.type.startswith(_NOT_SOLID):
+        elif "Shape" in source.properties and not source.type.startswith(_NOT_SOLID + _DATUMS):
             # Inside a rigid group, what is hidden was used up in making something else.
             if within_rigid and source is placed and not placed.flag("Visibility", True):
                 return None
@@ -178,13 +194,34 @@ class _Reader:
             raise NotUnderstoodError("it names a part that is not in the assembly")
         return node
 
+    def _side(self, joint: Object, reference: str, owner: _Node, steps: list[str]) -> _Node:
+        """A part, or a datum: one of a part, or one of the assembly's own, which is grounded."""
+        target = joint.text(reference, attribute="name") or joint.text(reference)
+        objects = joint.document.objects
+        own = [objects[name] for name in (target, *steps) if name in objects]
+        own = own[1:] if own and own[0].type == "Assembly::AssemblyObject" else own
+        if own and all(entry.type.startswith(_DATUMS) for entry in own):
+            if owner.path or any(entry.text("MapMode", "0") != "0" for entry in own):
+                raise NotUnderstoodError(
+                    f"the datum {own[0].label} is attached to something that moves"
+                )
+            node = _Node(owner.path, owner.pose, parts=[self.found.ground()])
+        else:
+            node = self._find(joint, reference, owner, steps)
+            objects = node.solid.document.objects if node.solid else {}
+            own = [objects[name] for name in steps if name in objects]
+        datums = (entry.placement() for entry in own if entry.type.startswith(_DATUMS))
+        return replace(node, pose=reduce(Pose.__matmul__, datums, node.pose))
+
     def _joint(self, joint: Object, name: str, owner: _Node) -> None:
         if not all(f"Reference{side}" in joint.properties for side in "12"):
             raise NotUnderstoodError("it is from a FreeCAD before 1.0")
         paths = [joint.subpath(f"Reference{side}") for side in "12"]
-        nodes = [self._find(joint, f"Reference{n}", owner, paths[n - 1][:-1]) for n in (1, 2)]
+        nodes = [self._side(joint, f"Reference{n}", owner, paths[n - 1][:-1]) for n in (1, 2)]
         frames = [nodes[n - 1].pose @ joint.placement(f"Placement{n}") for n in (1, 2)]
         parts, kind = [node.parts[0] for node in nodes], joint.choice("JointType", _TYPES)
+        if kind == "Slider":
+            self.sliders.append((parts, frames[0].rotation[:, 2]))
         axes, distance = [Feature.at(frame) for frame in frames], joint.number("Distance")
         if kind in _JOINTS:
             travel, turn = _limits(joint, "Length"), _limits(joint, "Angle")
@@ -193,7 +230,11 @@ class _Reader:
             self.found.add_mate(name, "perpendicular", parts, axes)
         elif kind == "Angle":
             degrees = abs(joint.number("Angle" if "Angle" in joint.properties else "Distance"))
-            degrees = min(degrees, 180 - degrees, key=lambda a: abs(a - stored_angle(axes)))
+            degrees = min(degrees % 360, -degrees % 360)
+            # Where the stored pose has one axis the other way round, that is what was meant.
+            degrees = (
+                180 - degrees if abs(180 - degrees - stored_angle(axes)) < _SOLVED else degrees
+            )
             self.found.add_mate(name, "angle", parts, axes, value=degrees)
         elif kind == "Distance":
             kinds = [self._element(n, p[-1]) for n, p in zip(nodes, paths, strict=True)]
@@ -202,11 +243,32 @@ class _Reader:
             ratio = distance / joint.number("Distance2") * (1 if kind == "Gears" else -1)
             self.found.add_mate(name, "gear", parts, axes, value=ratio)
         elif kind == "RackPinion":
-            self.found.add_mate(name, "rack", parts, axes, value=distance)
+            order = self._slider_first(parts, axes)
+            self.found.add_mate(name, "rack", parts[::order], axes[::order], value=-distance)
         elif kind == "Screw":
-            self.found.add_joint(name, "screw", parts, frames, value=distance)
+            self._screw(name, parts, frames, distance)
         else:
             raise NotUnderstoodError(f"the joint type {kind} is not supported")
+
+    def _slider_first(self, parts: list[int], axes: list[Feature]) -> int:
+        """1 if the first part is the one that slides, and -1 if the second is."""
+        slides = [
+            any(part in own and abs(way @ feature.axis) > _PARALLEL for own, way in self.sliders)
+            for part, feature in zip(parts, axes, strict=True)
+        ]
+        return -1 if slides == [False, True] else 1
+
+    def _screw(self, name: str, parts: list[int], frames: list[Pose], lead: float) -> None:
+        """FreeCAD only ties a slide to a turn, so the nut may be anywhere on its carriage."""
+        between = frames[0].inverse() @ frames[1]
+        if np.hypot(*between.position[:2]) < MISFIT and abs(between.rotation[2, 2]) > _PARALLEL:
+            self.found.add_joint(name, "screw", parts, frames, value=lead)
+            return
+        axes = [Feature.at(frame) for frame in frames]
+        order, sense = self._slider_first(parts, axes), np.sign(between.rotation[2, 2]) or 1.0
+        self.found.add_mate(
+            name, "rack", parts[::order], axes[::order], value=float(sense * lead / math.tau)
+        )
 
     def _element(self, node: _Node, element: str) -> FeatureKind:
         if element.startswith("Vertex"):
@@ -227,7 +289,7 @@ class _Reader:
     ) -> None:
         """FreeCAD adds the radii of round elements, so the stored pose gives the whole distance."""
         world = [replace(axis, kind=kind) for axis, kind in zip(axes, kinds, strict=True)]
-        if "point" not in kinds and abs(np.dot(world[0].axis, world[1].axis)) > 0.9999:
+        if "point" not in kinds and abs(np.dot(world[0].axis, world[1].axis)) > _PARALLEL:
             world = [replace(f, kind="plane") for f in world] if "plane" in kinds else world
         elif kinds == ["line", "line"]:
             raise NotUnderstoodError("a distance between skew axes is not supported")
@@ -235,6 +297,11 @@ class _Reader:
         self.found.add_mate(
             name, "distance", parts, world, value=stored_distance(world), sense=sense
         )
+
+
+def _is_coupling(member: Object) -> bool:
+    kind = "JointType" in member.properties and member.choice("JointType", _TYPES)
+    return kind in ("RackPinion", "Screw")
 
 
 def _ingredients(made: Object) -> list[Object]:

@@ -3,12 +3,14 @@
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from kumitate.formats.common.names import listed
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.shapes import check_coordinates
 from kumitate.formats.common.text import read_text
@@ -20,6 +22,7 @@ from kumitate.model.pose import Pose
 
 Key = tuple[str, ...]
 MILLIMETRES, DEGREES = 1000.0, 180 / np.pi  # in its metres and radians
+_LIMIT = re.compile(r"limit(Axial)?Z(Min|Max)|limitsEnabled")
 _JOINTS: dict[str, MateKind] = {
     "FASTENED": "lock",
     "REVOLUTE": "revolute",
@@ -45,7 +48,18 @@ def read_onshape(path: Path, options: ReadOptions) -> Assembly:
 
 
 def _definition_key(entry: Any) -> Key:
-    return tuple(entry.get(key) for key in ("documentId", "elementId", "fullConfiguration"))
+    """The version comes last, since not every file gives it."""
+    keys = ("documentId", "elementId", "fullConfiguration", "documentMicroversion")
+    return tuple(entry.get(key) for key in keys)
+
+
+@dataclass(frozen=True)
+class _Joint:
+    """A mate as it was read. Onshape counts its first side's motion on its second."""
+
+    kind: str
+    parts: list[int]
+    frames: list[Pose]
 
 
 class _Reader:
@@ -56,12 +70,24 @@ class _Reader:
         self.occurrences = {tuple(o["path"]): o for o in data["rootAssembly"]["occurrences"]}
         self.definitions = {_definition_key(sub): sub for sub in data.get("subAssemblies", ())}
         self.parts: dict[Key, list[int]] = {}
-        self.origin: list[int] = []
-        self.joints: dict[Key, tuple[list[int], list[Pose]]] = {}
+        self.joints: dict[Key, _Joint] = {}
+        self.seen: set[Key] = set()
 
     def read(self) -> Assembly:
         self._expand(self.data["rootAssembly"], (), ())
+        if lost := [
+            "/".join(key)
+            for key in self.occurrences
+            if key not in self.seen and key[:-1] in self.parts
+        ]:
+            message = f"No instance matches the occurrences {listed(lost)}, so they are left out."
+            self.found.note("left-out", message)
         return self.found.assembly(str(self.data.get("name") or ""))
+
+    def _definition(self, instance: Any) -> Any:
+        key = _definition_key(instance)
+        versions = [sub for own, sub in self.definitions.items() if own[:-1] == key[:-1]]
+        return versions[0] if len(versions) == 1 else self.definitions[key]
 
     def _pose(self, key: Key) -> Pose:
         matrix = np.array(self.occurrences[key]["transform"] if key else np.eye(4), np.float64)
@@ -73,11 +99,20 @@ class _Reader:
         for instance in definition["instances"]:
             self.found.visit(len(key) + 1)
             own, name = (*key, instance["id"]), str(instance["name"])
-            if instance.get("suppressed") or own not in self.occurrences:
+            self.seen.add(own)
+            if instance.get("suppressed"):
+                continue
+            if own not in self.occurrences or instance["type"] not in ("Assembly", "Part"):
+                why = (
+                    f"its type {instance['type']} is not known"
+                    if own in self.occurrences
+                    else "nothing places it"
+                )
+                self.found.note("left-out", f"{'/'.join((*path, name))} is left out, since {why}.")
                 continue
             if instance["type"] == "Assembly":
-                self._expand(self.definitions[_definition_key(instance)], own, (*path, name))
-            elif instance["type"] == "Part":
+                self._expand(self._definition(instance), own, (*path, name))
+            else:
                 product = re.sub(r" <\d+>$", "", name)
                 self.parts[own] = [self.found.add_part(product, (*path, name), self._pose(own))]
             self.parts[key] += self.parts.get(own, [])
@@ -90,6 +125,25 @@ class _Reader:
             name = "/".join((*path, str(entry["featureData"].get("name", entry.get("id")))))
             with self.found.reading_mate(name):
                 self._feature(entry, name, key)
+        for pattern in definition.get("patterns") or ():
+            name = "/".join((*path, str(pattern.get("name", pattern.get("id")))))
+            with self.found.reading_mate(name):
+                if not pattern.get("suppressed"):
+                    self._pattern(pattern["seedToPatternInstances"], name, key)
+
+    def _pattern(self, seeds: Any, name: str, key: Key) -> None:
+        """Each copy is held as its seed is."""
+        for number, row in enumerate(zip_longest(*seeds.values()), 2):
+            pairs = [
+                (self.parts.get((*key, seed), []), self.parts[(*key, copy)])
+                for seed, copy in zip(seeds, row, strict=True)
+                if self.parts.get((*key, copy))
+            ]
+            if any(len(seed) != len(copy) for seed, copy in pairs):
+                raise NotUnderstoodError("one of its seeds is missing, or unlike its copies")
+            copies = {old: new for pair in pairs for old, new in zip(*pair, strict=True)}
+            for seed, _ in pairs:
+                self.found.repeat(f"{name}, {number}", copies, seed)
 
     def _feature(self, entry: Any, name: str, key: Key) -> None:
         kind, data = entry["featureType"], entry["featureData"]
@@ -108,14 +162,12 @@ class _Reader:
         key, axes = (*owner, *entity["matedOccurrence"]), entity["matedCS"]
         rotation = np.array([axes["xAxis"], axes["yAxis"], axes["zAxis"]], np.float64).T
         origin = MILLIMETRES * np.array(axes["origin"], np.float64)
-        if not key and not self.origin:
-            self.origin.append(self.found.add_part("Origin", ["Origin"], Pose(), fixed=True))
         if key and not self.parts.get(key):
             raise NotUnderstoodError("it names an instance that is suppressed or missing")
-        part = self.parts[key][0] if key else self.origin[0]
+        part = self.parts[key][0] if key else self.found.ground()
         return part, self._pose(key) @ rigid_pose(rotation, origin, self.found.path)
 
-    def _mate(self, data: Any, name: str, key: Key) -> tuple[list[int], list[Pose]]:
+    def _mate(self, data: Any, name: str, key: Key) -> _Joint:
         sides = [self._side(entity, key) for entity in data["matedEntities"]]
         if len(sides) != 2:
             raise NotUnderstoodError(f"it has {len(sides)} sides")
@@ -128,7 +180,13 @@ class _Reader:
             self._pin_in_slot(name, parts, frames)
         else:
             raise NotUnderstoodError(f"the mate type {kind} is not supported")
-        return parts, frames
+        if other := [
+            own
+            for own, end in (data.get("mateLimits") or {}).items()
+            if end and not _LIMIT.fullmatch(own) and own.startswith("limit")
+        ]:
+            self.found.note("limits", f'Mate "{name}" is read without {listed(other)}.')
+        return _Joint(kind, parts, frames)
 
     def _limits(self, data: Any, axis: str, scale: float) -> Limits:
         """Onshape counts the first side's motion on the second, and a mate here the reverse."""
@@ -151,7 +209,7 @@ class _Reader:
         self.found.add_mate(f"{name} (slot)", "coincident", parts, ends)
 
     def _relation(self, data: Any, name: str, key: Key) -> None:
-        """Each of its mates moves that mate's first part."""
+        """It ties the motions of two mates, either side of which may be the frame."""
         named = [
             (*key, *mate.get("occurrence", ()), mate["featureId"]) for mate in data.get("mates", ())
         ]
@@ -159,15 +217,31 @@ class _Reader:
             raise NotUnderstoodError("it relates mates that were not read")
         joints = [self.joints[mate] for mate in named]
         kind, sign = data["relationType"], -1.0 if data.get("reverseDirection") else 1.0
-        parts, axes = [j[0][0] for j in joints], [Feature.at(j[1][0]) for j in joints]
         length = sign * MILLIMETRES * float(data.get("relationLength") or 0.0)
         if kind == "GEAR" and len(joints) == 2:
-            self.found.add_mate(
-                name, "gear", parts, axes, value=-sign * float(data["relationRatio"])
-            )
+            self._couple(name, "gear", joints, -sign * float(data["relationRatio"]))
         elif kind == "RACK_AND_PINION" and len(joints) == 2 and length:
-            self.found.add_mate(name, "rack", parts[::-1], axes[::-1], value=-length / (2 * np.pi))
+            rack_first = joints[0].kind == "SLIDER" or joints[1].kind == "REVOLUTE"
+            ordered = joints if rack_first else joints[::-1]
+            self._couple(name, "rack", ordered, -length / (2 * np.pi))
         elif kind == "SCREW" and length:
-            self.found.add_joint(name, "screw", *joints[0], value=length)
+            self.found.add_joint(name, "screw", joints[0].parts, joints[0].frames, value=length)
         else:
             raise NotUnderstoodError(f"the relation {kind} is not supported")
+
+    def _couple(self, name: str, kind: MateKind, joints: list[_Joint], value: float) -> None:
+        shared = set(joints[0].parts) & set(joints[1].parts)
+
+        def is_frame(part: int) -> bool:
+            return part in shared or self.found.parts[part].fixed
+
+        # Where the first side is the frame, the second moves on it the other way.
+        sides = [int(is_frame(j.parts[0]) and not is_frame(j.parts[1])) for j in joints]
+        if joints[0].parts[sides[0]] == joints[1].parts[sides[1]]:
+            sides[1] = 1 - sides[1]
+        parts = [joint.parts[side] for joint, side in zip(joints, sides, strict=True)]
+        one, other = (str(joint.parts[1 - side]) for joint, side in zip(joints, sides, strict=True))
+        axes = [Feature.at(joint.frames[0]) for joint in joints]
+        self.found.add_mate(
+            name, kind, parts, axes, value=value * (-1) ** sum(sides), carriers=(one, other)
+        )

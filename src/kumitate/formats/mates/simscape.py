@@ -1,4 +1,4 @@
-"""Simscape Multibody Link XML: the mates of a SolidWorks or Inventor assembly.
+"""Simscape Multibody Link XML: the mates of a SolidWorks, Inventor or Onshape assembly.
 
 The file stores no distance, angle or sense. They are taken from the stored pose.
 """
@@ -37,6 +37,15 @@ _FEATURES: dict[str, FeatureKind] = {
     **dict.fromkeys(("line", "cylinder", "circle", "cone"), "line"),
     **dict.fromkeys(("point", "sphere"), "point"),
 }
+_JOINTS: dict[str, MateKind] = {
+    "Weld": "lock",
+    "Revolute": "revolute",
+    "Prismatic": "prismatic",
+    "Cylindrical": "cylindrical",
+    "Planar": "planar",
+    "Spherical": "spherical",
+}
+_SECTIONS = ("InstanceTree", "Constraints", "Joints", "MassProperties", "VisualProperties")
 _KILOGRAMS = {"kilogram": 1.0, "gram": 1e-3, "milligram": 1e-6, "pound": 0.45359237}
 _ASKEW = 0.5  # degrees from parallel, beyond which a mate must mean something else
 
@@ -82,6 +91,9 @@ class _Reader:
         self.shapes: dict[str, Shape | None] = {}
         self.found = Gathering(path)
         self.limit_mates: list[str] = []
+        if self.kilograms is None:
+            message = f'The masses are left out, since their unit "{units["mass"]}" is not known.'
+            self.found.note("left-out", message)
 
     def read(self) -> Assembly:
         top, node = _child(self.root, "RootAssembly"), _Node((), Pose())
@@ -115,13 +127,38 @@ class _Reader:
             name = "/".join((*node.path, constraint.get("name", constraint.tag)))
             with self.found.reading_mate(name):
                 self._constraint(constraint, name, node)
+        for joint in definition.findall("Joints/*"):
+            name = "/".join((*node.path, joint.get("name", joint.tag)))
+            with self.found.reading_mate(name):
+                self._joint(joint, name, node)
+        for section in definition:
+            if len(section) and section.tag not in _SECTIONS:
+                owner = definition.get("name", "the assembly")
+                self.found.note(
+                    "left-out", f"<{section.tag}> in {owner} is not known, and is left out."
+                )
+
+    def _transform(self, owner: Element) -> Pose:
+        transform = _child(owner, "Transform")
+        rotation = self._numbers(transform, "Rotation", 9).reshape(3, 3)
+        return rigid_pose(
+            rotation, self.scale * self._numbers(transform, "Translation", 3), self.path
+        )
+
+    def _joint(self, joint: Element, name: str, owner: _Node) -> None:
+        """As the exporter for Onshape writes them: two frames, whose z is the axis."""
+        if joint.tag not in _JOINTS:
+            raise NotUnderstoodError(f"the joint {joint.tag} is not known")
+        sides = [_child(joint, side) for side in ("BaseFrame", "FollowerFrame")]
+        nodes = [self._node(side, owner) for side in sides]
+        frames = [
+            node.pose @ self._transform(side) for node, side in zip(nodes, sides, strict=True)
+        ]
+        self.found.add_joint(name, _JOINTS[joint.tag], [self._anchor(n) for n in nodes], frames)
 
     def _instance(self, instance: Element, parent: _Node, within_rigid: bool) -> _Node:
         self.found.visit(len(parent.path) + 1)
-        transform = _child(instance, "Transform")
-        rotation = self._numbers(transform, "Rotation", 9).reshape(3, 3)
-        position = self.scale * self._numbers(transform, "Translation", 3)
-        pose = parent.pose @ rigid_pose(rotation, position, self.path)
+        pose = parent.pose @ self._transform(instance)
         node = _Node((*parent.path, instance.attrib["name"]), pose)
         entity = self.entities.get(instance.get("entityUid"), Element("Part"))
         if entity.tag == "Assembly" or instance.find("Instance") is not None:
@@ -170,12 +207,22 @@ class _Reader:
         centre = self.scale * self._numbers(properties, "CenterOfMass", 3)
         return Inertia(mass, centre, tensor * self.kilograms * self.scale**2) if mass > 0 else None
 
-    def _side(self, geometry: Element, owner: _Node) -> tuple[int, Feature]:
+    def _node(self, side: Element, owner: _Node) -> _Node:
         node = owner
-        for step in geometry.findall("InstancePath/Uid"):
+        for step in side.findall("InstancePath/Uid"):
             if step.text not in node.children:
                 raise NotUnderstoodError(f"it names {step.text}, which is not in the assembly")
             node = node.children[step.text or ""]
+        return node
+
+    def _anchor(self, node: _Node) -> int:
+        if not node.anchored:
+            name = node.path or (self.path.stem,)
+            node.anchored.append(self.found.add_part(name[-1], name, node.pose))
+        return node.anchored[0]
+
+    def _side(self, geometry: Element, owner: _Node) -> tuple[int, Feature]:
+        node = self._node(geometry, owner)
         form = geometry.get("geomType", "")
         if form not in _FEATURES:
             raise NotUnderstoodError(f'the geometry "{form}" is not known')
@@ -186,10 +233,7 @@ class _Reader:
             if not axis.any():
                 raise NotUnderstoodError("one of its axes has no length")
             feature = replace(feature, axis=vector(unit(axis)))
-        if not node.anchored:
-            name = node.path or (self.path.stem,)
-            node.anchored.append(self.found.add_part(name[-1], name, node.pose))
-        return node.anchored[0], feature.moved(node.pose)
+        return self._anchor(node), feature.moved(node.pose)
 
     def _constraint(self, constraint: Element, name: str, owner: _Node) -> None:
         sides = [self._side(side, owner) for side in constraint.findall("ConstraintGeometry")]

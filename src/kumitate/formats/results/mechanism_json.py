@@ -6,7 +6,7 @@ from typing import Any
 from kumitate.kinematics.su import su_parameters
 from kumitate.mating.wording import motions_text
 from kumitate.model.arrays import vector
-from kumitate.model.mechanism import Joint, Mechanism, Pair, Simulation
+from kumitate.model.mechanism import Axis, Joint, Mechanism, Pair, Simulation
 
 
 def mechanism_data(mechanism: Mechanism, steps: bool = False) -> dict[str, Any]:
@@ -52,21 +52,30 @@ def _joint(joint: Joint, mechanism: Mechanism, labels: dict[str, str]) -> dict[s
         "point": vector(joint.frame.position.round(11)),
         "axis": vector(joint.frame.rotation[:, 2].round(14)),
         "parts": [labels[part] for part in joint.parts],
-        "axes": [{"name": a.name, **asdict(a.motion), "limits": a.limits} for a in joint.axes],
+        "axes": [_axis(axis, labels) for axis in joint.axes],
         "su": [asdict(own) for own in su_parameters(joint, mechanism.assembly)],
         "closes_loop": joint.closes_loop,
         "mates": joint.mates,
         "inferred": joint.inferred,
+        "driven": joint.driven,
+        **({"evidence": asdict(joint.evidence)} if joint.evidence else {}),
     }
 
 
+def _axis(axis: Axis, labels: dict[str, str]) -> dict[str, Any]:
+    stops = [own and [labels[part] for part in own] for own in axis.stops]
+    return {"name": axis.name, **asdict(axis.motion), "limits": axis.limits, "stops": stops}
+
+
 def simulation_data(simulation: Simulation) -> dict[str, Any]:
+    lines = simulation.lines
     return {
         "format": "kumitate-simulation/1",
         "rows": len(simulation.rows),
         "ranges": {name: [own.min(), own.max()] for name, own in simulation.values.items()},
         "incidents": [
             {key: value for key, value in asdict(own).items() if key != "frames"}
+            | ({"lines": [lines[own.first - 1], lines[own.last - 1]]} if lines else {})
             for own in simulation.incidents
         ],
         "notices": [asdict(notice) for notice in simulation.notices],

@@ -6,16 +6,20 @@ joint, is welded to the link, and shares its mass, so the joint keeps its name a
 
 import math
 from collections import Counter
+from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
 from kumitate.formats.common.names import listed
-from kumitate.formats.robot.robot_files import METRES, Robot, numbers, pivot, si_scale
+from kumitate.formats.robot.obj import METRES
+from kumitate.formats.robot.robot_files import Bodies, Robot, numbers, pivot, si_scale
+from kumitate.kinematics.forward import Kinematics
+from kumitate.kinematics.tracking import Tracker
 from kumitate.model.arrays import Floats
 from kumitate.model.mates import UNLIMITED
-from kumitate.model.mechanism import Joint, Link, Mechanism
+from kumitate.model.mechanism import Coupling, Joint, Link
 from kumitate.model.notice import Notice
 
 _TIMESTEP = 0.0005
@@ -23,10 +27,8 @@ _TIMESTEP = 0.0005
 _STIFF = {"solref": f"{2 * _TIMESTEP} 1", "solimp": "0.9999 0.9999 0.001"}
 
 
-def mjcf_files(
-    mechanism: Mechanism, path: Path, density: float | None
-) -> tuple[dict[Path, bytes | str], list[Notice]]:
-    robot = Robot(mechanism, path, density)
+def mjcf_files(bodies: Bodies, path: Path) -> tuple[dict[Path, bytes | str], list[Notice]]:
+    robot, mechanism = Robot.beside(bodies, path), bodies.mechanism
     root = _Model(robot).built()
     if loose := [joint.name for joint in mechanism.joints if not joint.exact]:
         robot.warn(f"MJCF has no joint like {listed(loose, 99)}, so all six axes are left free")
@@ -52,19 +54,60 @@ class _Model:
         SubElement(root, "compiler", angle="radian", boundmass="1e-9", boundinertia="1e-14")
         SubElement(root, "option", timestep=str(_TIMESTEP), integrator="implicitfast")
         default = SubElement(root, "default")
-        # MuJoCo collides convex hulls, and those of mated parts are deep in each other.
+        # Parts are only shown. What collides is each link's convex pieces.
         SubElement(default, "geom", type="mesh", contype="0", conaffinity="0")
         SubElement(default, "equality", _STIFF)
+        solid = SubElement(default, "default", {"class": "collision"})
+        SubElement(solid, "geom", contype="1", conaffinity="1", group="3")
         assets = SubElement(root, "asset")
-        for file in self.robot.meshes.values():
+        for file in chain(self.robot.meshes.values(), *self.robot.hulls.values()):
             SubElement(assets, "mesh", name=Path(file).stem, file=file, inertia="shell")
         self._bodies(SubElement(root, "worldbody"))
-        axes = {axis.name: axis for axis in self.mechanism.axes}
+        tendons = Element("tendon")
         for coupling in self.mechanism.couplings:
-            scale = si_scale(axes[coupling.follower]) / si_scale(axes[coupling.leader])
-            self._couple(coupling.follower, coupling.leader, coupling.factor * scale)
-        root.extend([self.equality] if len(self.equality) else [])
+            self._gearing(coupling, tendons)
+        sections = self._exclusions(), tendons, self.equality, self._actuators()
+        root.extend([own for own in sections if len(own)])
         return root
+
+    def _gearing(self, coupling: Coupling, tendons: Element) -> None:
+        """An equality ties two joints. For more, a tendon adds them up and is held at zero."""
+        scales = {axis.name: si_scale(axis) for axis in self.mechanism.axes}
+        leaders = (coupling.leader, coupling.factor), *coupling.others
+        terms = [
+            (name, factor * scales[coupling.follower] / scales[name]) for name, factor in leaders
+        ]
+        if not coupling.others:
+            self._couple(coupling.follower, *terms[0])
+            return
+        tendon = SubElement(tendons, "fixed", name=coupling.name)
+        for name, factor in ((coupling.follower, -1.0), *terms):
+            SubElement(tendon, "joint", joint=name, coef=numbers(factor))
+        SubElement(self.equality, "tendon", tendon1=coupling.name)
+
+    def _exclusions(self) -> Element:
+        """A joint and its limits say how two links meet, and a coupling how their teeth do."""
+        mechanism, contact = self.mechanism, Element("contact")
+        pairs = [sorted(joint.links) for joint in mechanism.joints]
+        pairs += (
+            sorted(mechanism.links[mechanism.link_of[p]].name for p in own)
+            for own in mechanism.meshing
+        )
+        for one, other in sorted({(one, other) for one, other in pairs if one != other}):
+            SubElement(contact, "exclude", body1=_body_name(one), body2=_body_name(other))
+        return contact
+
+    def _actuators(self) -> Element:
+        """A motor for each freedom. With no control it applies no force, and so holds nothing."""
+        mechanism, actuators = self.mechanism, Element("actuator")
+        followers = {coupling.follower for coupling in mechanism.couplings}
+        joints = [j for j in mechanism.joints if j.exact and j.kind != "spherical"]
+        joints.sort(key=lambda j: (not j.driven, j.name in followers))
+        axes = [mechanism.axes.index(axis) for joint in joints for axis in joint.axes]
+        for number in sorted(Tracker(Kinematics(mechanism)).leaders(axes)[: mechanism.mobility]):
+            name = mechanism.axes[number].name
+            SubElement(actuators, "motor", name=name, joint=name)
+        return actuators
 
     def _bodies(self, world: Element) -> None:
         bodies = {}
@@ -88,6 +131,8 @@ class _Model:
                 place = {"pos": position, "xyaxes": numbers(part.pose.rotation.T[:2])}
                 place["rgba"] = colour
                 SubElement(body, "geom", {"name": part.id, "mesh": Path(file).stem, **place})
+            for file in self.robot.hulls[name]:
+                SubElement(body, "geom", {"class": "collision", "mesh": Path(file).stem})
 
     def _body(self, parent: Element, name: str, link: Link, start: Floats) -> Element:
         origin = self.robot.origins[link.name]

@@ -13,7 +13,7 @@ from kumitate.model.errors import InputError
 from kumitate.model.mechanism import Mechanism, Simulation
 from kumitate.model.notice import Notice
 
-_NOT_AXES = ("row", "time", "t", "step", "frame", "n", "")
+_NOT_AXES = ("row", "time", "t", "step", "frame", "line", "n", "")
 _PATH_COLUMNS = ("x", "y", "z", "i", "j", "k")
 
 
@@ -94,4 +94,10 @@ def axis_table(simulation: Simulation) -> bytes:
     for incident in (own for own in simulation.incidents if own.kind == "unreachable"):
         for number in range(incident.first - 1, incident.last):
             rows[number] = [""] * len(values)
-    return csv_bytes([["row", *values], *([number, *row] for number, row in enumerate(rows, 1))])
+    table: list[list[object]] = [
+        ["row", *values],
+        *([number, *row] for number, row in enumerate(rows, 1)),
+    ]
+    if simulation.lines:
+        table = [[*row, line] for row, line in zip(table, ("line", *simulation.lines), strict=True)]
+    return csv_bytes(table)

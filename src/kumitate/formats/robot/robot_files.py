@@ -5,15 +5,18 @@ Every link's frame has the world's axes, and its origin on the joint that carrie
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
+from anyascii import anyascii
 from numpy.typing import ArrayLike
 
 from kumitate.formats.common.names import ids_for, listed
-from kumitate.formats.common.shapes import obj_text
+from kumitate.formats.robot.identifiers import Identifiers
+from kumitate.formats.robot.obj import METRES, lit_obj
 from kumitate.geometry.mass import USUAL_DENSITY, part_inertia
 from kumitate.model.arrays import Floats
 from kumitate.model.assembly import Part
@@ -21,27 +24,66 @@ from kumitate.model.mechanism import Axis, Joint, Link, Mechanism
 from kumitate.model.notice import Notice
 from kumitate.model.shape import Inertia, Mesh, Shape
 
-METRES = 1e-3
 _GREY = (0.7, 0.72, 0.75)
 
 
-class Robot:
-    """`files` gathers the meshes, in a folder beside the model's own file."""
+@dataclass(frozen=True, eq=False)
+class Bodies:
+    """A mechanism as simulators take it. Its collision shapes are worked out once for them all."""
 
-    def __init__(self, mechanism: Mechanism, path: Path, density: float | None) -> None:
+    mechanism: Mechanism
+    density: float | None = None
+    convex: bool = False
+
+    @cached_property
+    def hulls(self) -> dict[str, list[Mesh]]:
+        """By the link's name."""
+        from kumitate.kinematics.motion.hulls import collision_shapes
+
+        shapes = collision_shapes(self.mechanism, self.convex)
+        return {link.name: own for link, own in zip(self.mechanism.links, shapes, strict=True)}
+
+
+class Robot:
+    """`files` gathers the meshes, in a `folder` that the model's own file calls by `address`."""
+
+    @classmethod
+    def beside(cls, bodies: Bodies, path: Path) -> "Robot":
+        stem = re.sub(r"[^\w-]", "", anyascii(ids_for([path.stem])[0]))
+        folder = f"{stem}-{path.suffix[1:].lower()}-meshes"
+        return cls(bodies, path, path.with_name(folder), folder)
+
+    def __init__(self, bodies: Bodies, path: Path, folder: Path, address: str) -> None:
+        mechanism, density = bodies.mechanism, bodies.density
         self.mechanism, self.path, self.density = mechanism, path, density or USUAL_DENSITY
         self.origins = {link.name: np.zeros(3) for link in mechanism.links}
         for joint in mechanism.joints:
             if not joint.closes_loop:
                 self.origins[joint.links[1]] = pivot(joint, joint.axes[-1])
         self.files: dict[Path, bytes | str] = {}
+        stems = Identifiers(strict=True, folded=True)
+
+        def stored(name: str, mesh: Mesh) -> str:
+            file = f"{stems.made(name, 'part')}.obj"
+            self.files[folder / file] = lit_obj(mesh)
+            return f"{address}/{file}"
+
         self.meshes: dict[Shape, str] = {}
-        folder = f"{ids_for([path.stem])[0]}-{path.suffix[1:].lower()}-meshes"
         parts = mechanism.assembly.parts
         for part in parts:
             if part.shape and len(part.shape.mesh.triangles) and part.shape not in self.meshes:
-                self.meshes[part.shape] = f"{folder}/{part.id}.obj"
-                self.files[path.parent / self.meshes[part.shape]] = _obj(part.shape.mesh)
+                self.meshes[part.shape] = stored(part.id, part.shape.mesh)
+        # The files of each link's collision shapes, which are in its own frame.
+        self.hulls = {
+            link.name: [
+                stored(
+                    f"{link.parts[0]} hull {n}",
+                    Mesh(own.vertices - self.origins[link.name], own.triangles),
+                )
+                for n, own in enumerate(bodies.hulls[link.name], 1)
+            ]
+            for link in mechanism.links
+        }
         self.notices: list[Notice] = []
         unweighed = [part for part in parts if not (part.inertia or part.declared.mass)]
         stated = {part.density for part in parts}
@@ -97,11 +139,3 @@ def si_scale(axis: Axis) -> float:
 
 def numbers(values: ArrayLike) -> str:
     return " ".join(f"{value + 0.0:.15g}" for value in np.ravel(values))
-
-
-def _obj(mesh: Mesh) -> str:
-    vertices, triangles = mesh.vertices, mesh.triangles
-    if len(vertices) < 4:  # MuJoCo wants four, so a lone triangle is split at its middle.
-        vertices = np.vstack([vertices, vertices.mean(axis=0)])
-        triangles = np.column_stack([triangles[0], np.roll(triangles[0], -1), [3, 3, 3]])
-    return obj_text(METRES * vertices, triangles, ".9g")

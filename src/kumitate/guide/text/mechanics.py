@@ -6,8 +6,9 @@ from dataclasses import astuple
 from kumitate.kinematics.su import su_parameters
 from kumitate.mating import wording
 from kumitate.mating.wording import counted, listed, motions_text, number, tally
+from kumitate.model.hardware import Evidence
 from kumitate.model.mates import Solution
-from kumitate.model.mechanism import Axis, Joint, Mechanism, Simulation
+from kumitate.model.mechanism import Axis, Coupling, Joint, Mechanism, Simulation
 
 MOST_INCIDENTS = 20
 
@@ -50,7 +51,7 @@ def mechanism_lines(model: Mechanism, steps: bool, su: bool) -> Iterator[str]:
     others = {link.name: listed([labels[p] for p in link.parts[1:]], 7) for link in model.links}
     yield from _section("Links", [f"{n}, with {own}" if own else n for n, own in others.items()])
     yield from _section("Joints", [_joint_text(joint) for joint in model.joints])
-    couplings = [f"{c.follower} = {number(c.factor)} × {c.leader}" for c in model.couplings]
+    couplings = [_coupling_text(coupling) for coupling in model.couplings]
     yield from _section("Couplings", couplings)
     chains = [
         labels[chain.parts[0]]
@@ -69,7 +70,18 @@ def _joint_text(joint: Joint) -> str:
     motions = motions_text([axis.motion for axis in joint.axes]) if joint.exact else "moves"
     limits = "".join(_limits_text(axis) for axis in joint.axes if axis.limits != (None, None))
     kind = joint.kind + " (inferred)" * joint.inferred
-    return f"{joint.name}: {kind}; on {joint.links[0]}, {joint.links[1]} {motions}{limits}"
+    said = f"{joint.name}: {kind}; on {joint.links[0]}, {joint.links[1]} {motions}{limits}"
+    return said + _evidence_text(joint.evidence)
+
+
+def _coupling_text(coupling: Coupling) -> str:
+    terms = (coupling.leader, coupling.factor), *coupling.others
+    total = " + ".join(f"{number(factor)} × {name}" for name, factor in terms)
+    return f"{coupling.follower} = {total}{_evidence_text(coupling.evidence)}"
+
+
+def _evidence_text(evidence: Evidence | None) -> str:
+    return f"\n  {evidence.confidence} confidence: {evidence.reason}" if evidence else ""
 
 
 def _limits_text(axis: Axis) -> str:
@@ -99,7 +111,8 @@ def _su(model: Mechanism) -> Iterator[str]:
 def simulation_lines(simulation: Simulation, checked: bool) -> Iterator[str]:
     model, incidents = simulation.mechanism, simulation.incidents
     if simulation.files:
-        yield f"{model.assembly.name}: {counted(len(simulation.rows), 'row')}."
+        noun = "move" if simulation.lines else "row"
+        yield f"{model.assembly.name}: {counted(len(simulation.rows), noun)}."
     else:
         yield f"{model.assembly.name}: at its solved pose. --joints or --toolpath moves it."
     width = max((len(axis.name) for axis in model.axes), default=0)

@@ -164,19 +164,38 @@ class Drive:
 
 
 def drives_of(mate: Mate, index: dict[str, int], mobility: Mobility) -> Iterator[Drive]:
-    """The motion of each side of a gear or rack mate, where that side has such a motion."""
-    network = mobility.network
+    """The motion of each side of a gear or rack mate, where that side has such a motion.
+
+    Both count from the body that carries both axes, if there is one: in a planetary train, that
+    is the planets' carrier. Otherwise, or if the mate names them, each counts from its own.
+    """
+    network, sides = mobility.network, []
     for side, (name, feature) in enumerate(zip(mate.parts, mate.features, strict=True)):
         part, slides = index[name], mate.kind == "rack" and side == 0
-        body, (turn, travel) = int(mobility.bodies[part]), _meters(mobility, part, feature)
+        turn, travel = _meters(mobility, part, feature)
         # The twist of a turn is the wrench of a slide with its halves swapped, and vice versa.
         twist = np.roll(turn if slides else travel / network.gauge.scale, 3)
+        carriers = _carriers(network, int(mobility.bodies[part]), twist)
+        if mate.carriers:
+            own = index[mate.carriers[side]]
+            carriers = [own] * (mobility.bodies[own] in carriers)
+        sides.append((part, carriers, slides, travel if slides else turn))
+    common = [body for body in sides[0][1] if body in sides[1][1]]
+    for part, carriers, slides, wrench in sides:
+        yield from (Drive(part, carrier, slides, wrench) for carrier in (common or carriers)[:1])
+
+
+def _carriers(network: Network, start: int, twist: Floats) -> list[int]:
+    """The bodies on which this one can make the twist, through one joint or more; nearest first."""
+    found = [start]
+    for body in found:
         for number in sorted(network.touching[body], key=lambda n: n != network.parents.get(body)):
             edge = network.edges[number]
             allowed = network.shared(edge.twists, edge)
-            if length(twist - twist @ allowed.T @ allowed) < 1e-3 * length(twist):
-                yield Drive(part, edge.other(body), slides, travel if slides else turn)
-                break
+            free = length(twist - twist @ allowed.T @ allowed) < 1e-3 * length(twist)
+            if free and edge.other(body) not in found:
+                found.append(edge.other(body))
+    return found[1:]
 
 
 def _meters(mobility: Mobility, part: int, feature: Feature) -> tuple[Floats, Floats]:

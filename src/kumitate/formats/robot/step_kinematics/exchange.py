@@ -67,6 +67,19 @@ class Exchange:
         self._added.append(f"#{self._last} = {kind}{_written(values)};\n")
         return Reference(self._last)
 
+    def add_complex(self, *partials: Entity) -> Reference:
+        """The format wants the partial entities in alphabetical order."""
+        self._last += 1
+        pieces = (own.type + _written(own.values) for own in sorted(partials, key=lambda e: e.type))
+        self._added.append(f"#{self._last} = ({' '.join(pieces)});\n")
+        return Reference(self._last)
+
+    def complex_with(self, name: str) -> Iterator[Entity]:
+        """The complex instances that have this partial entity."""
+        for number, (kind, body) in self._raw.items():
+            if not kind and name in body.upper() and (entity := self[number]).partial(name):
+                yield entity
+
     def with_additions(self) -> str:
         before, end, after = self.text.rpartition("ENDSEC;")
         return before + "".join(self._added) + end + after

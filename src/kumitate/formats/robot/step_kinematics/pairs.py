@@ -97,6 +97,8 @@ def _gearing(mate: Mate, mechanism: Mechanism) -> StepPair:
     parts = mechanism.assembly.by_id
     one, other = (parts[p].pose @ f.frame for p, f in zip(mate.parts, mate.features, strict=True))
     value = mate.value or 0.0
+    if mate.kind == "screw":
+        return StepPair(mate.name, "SCREW", mate.parts, (one, one), (value,))
     if mate.kind == "rack":
         along_y = one @ Pose.about((1, 0, 0), 90)
         return StepPair(mate.name, "RACK_AND_PINION", mate.parts, (along_y, other), (value,))

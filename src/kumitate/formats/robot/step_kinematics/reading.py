@@ -100,6 +100,9 @@ class _Reader:
         shapes = {
             v[2]: v[3] for _, v in self.file.of_type("KINEMATIC_LINK_REPRESENTATION_ASSOCIATION")
         }
+        for whole in self.file.complex_with("KINEMATIC_LINK_REPRESENTATION_ASSOCIATION"):
+            if ends := whole.partial("REPRESENTATION_RELATIONSHIP"):
+                shapes[ends.values[2]] = ends.values[3]
         names = {link: str(self.file[shown].values[0]) for link, shown in self.shown.items()}
         by_path = {"/".join(part.path): number for number, part in free.items()}
         for link, name in names.items():

@@ -8,6 +8,7 @@ from typing import Literal
 from kumitate.formats.cad.step_writer import step_bytes
 from kumitate.formats.robot.step_kinematics.exchange import (
     DERIVED,
+    Entity,
     Exchange,
     Reference,
     Verbatim,
@@ -98,6 +99,7 @@ class _Writer:
         found = products.occurrences(self.root)
         self.occurrences = {part.id: found[part.path] for part in shaped if part.path in found}
         self.frames: dict[str, list[Reference]] = {part: [] for part in self.labels}
+        self.contexts: set[Reference] = set()
         self.base = mechanism.links[0].parts[0]
 
     def text(self) -> str:
@@ -184,15 +186,43 @@ class _Ap242(_Writer):
         return self.add(f"{pair.type}_PAIR", *head)
 
     def _link(self, part: str, link: Reference) -> Reference:
+        """No two links may share a context, so a second copy of a product gets one of its own."""
         items, context = self.frames[part], self.link_context(part)
+        shared = context in self.contexts or part not in self.occurrences
+        if shared:
+            context, items = self._context_like(context, part), [*items, self.axes(Pose())]
+        self.contexts.add(context)
         shown = self.add("RIGID_LINK_REPRESENTATION", self.labels[part], items, context, link)
-        if part in self.occurrences:
+        if occurrence := self.occurrences.get(part):
             usage = self.add(
-                "PRODUCT_DEFINITION_RELATIONSHIP_KINEMATICS", "", None, self.occurrences[part].usage
+                "PRODUCT_DEFINITION_RELATIONSHIP_KINEMATICS", "", None, occurrence.usage
             )
-            association = self.associate(part, shown)
+            association = (
+                self._carried(shown, items[-1], occurrence.shape)
+                if shared
+                else self.associate(part, shown)
+            )
             self.add("CONTEXT_DEPENDENT_KINEMATIC_LINK_REPRESENTATION", association, usage)
         return shown
+
+    def _context_like(self, context: Reference, part: str) -> Reference:
+        units = self.file[context].partial("GLOBAL_UNIT_ASSIGNED_CONTEXT")
+        return self.file.add_complex(
+            Entity("GEOMETRIC_REPRESENTATION_CONTEXT", [Verbatim("3")]),
+            Entity("REPRESENTATION_CONTEXT", [self.labels[part], "link"]),
+            *filter(None, [units]),
+        )
+
+    def _carried(self, shown: Reference, origin: Reference, shape: Reference) -> Reference:
+        """Ties a link to a shape in another context. A shape's first item is its own origin."""
+        same = self.add(
+            "ITEM_DEFINED_TRANSFORMATION", "", None, origin, self.file[shape].values[1][0]
+        )
+        return self.file.add_complex(
+            Entity("KINEMATIC_LINK_REPRESENTATION_ASSOCIATION", []),
+            Entity("REPRESENTATION_RELATIONSHIP", ["", None, shown, shape]),
+            Entity("REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION", [same]),
+        )
 
 
 class _Ap214(_Writer):

@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from kumitate.kinematics.forward import Kinematics, placed
-from kumitate.kinematics.structure import route
 from kumitate.kinematics.tracking import Meeting, Tracker, densified
+from kumitate.kinematics.tree import axes_between
 from kumitate.mating.equations import MISFIT
 from kumitate.mating.motions import EXACT
 from kumitate.mating.screws import carried, cross, inverted, length
@@ -36,7 +36,7 @@ def axis_values(kinematics: Kinematics, tooling: Tooling, path: Floats) -> tuple
     """Joint values for rows (x, y, z, i, j, k) with unit axes, and whether each row is reached."""
     world = np.hstack([tooling.frame.place(path[:, :3]), tooling.frame.turn(path[:, 3:])])
     tracker = Tracker(kinematics)
-    turns, slides = _axes_between(kinematics, tooling)
+    turns, slides = turns_and_slides(kinematics, tooling)
     crossed = len(turns) == 2 and length(cross(turns[0][1], turns[1][1])) > EXACT
     if tracker.is_tree and crossed and len(slides) == 3:
         values = _five_axis(kinematics, tooling, world, turns, slides)
@@ -46,7 +46,7 @@ def axis_values(kinematics: Kinematics, tooling: Tooling, path: Floats) -> tuple
     return values, np.abs(missed * np.repeat([1, kinematics.size], 3)).max(axis=1) < 10 * MISFIT
 
 
-def _axes_between(
+def turns_and_slides(
     kinematics: Kinematics, tooling: Tooling
 ) -> tuple[list[tuple[int, Floats]], list[int]]:
     """The turns from the workpiece to the tool, and the slides.
@@ -54,10 +54,7 @@ def _axes_between(
     Each turn has the axis that the tool seems to turn about. A spindle is left out.
     """
     mechanism = kinematics.mechanism
-    ends = (mechanism.links[mechanism.link_of[p]].name for p in (tooling.workpiece, tooling.tool))
-    down, up = route(mechanism, *ends)
-    signed = [(axis, -1) for joint in down for axis in joint.axes[::-1]]
-    signed += [(axis, 1) for joint in up for axis in joint.axes]
+    signed = axes_between(mechanism, tooling.workpiece, tooling.tool)
     if signed and (last := signed[-1][0].motion).kind == "turn":
         arms = np.array([tooling.tip.axis, np.subtract(tooling.tip.point, last.point)])
         signed = signed[:-1] if np.abs(cross(arms, np.array(last.axis))).max() < EXACT else signed
@@ -82,16 +79,23 @@ def _five_axis(
     solutions = _two_turns(first, second, np.array(tooling.tip.axis), world[:, 3:])
     at_pole = np.linalg.norm(cross(world[:, 3:], first), axis=1) < POLE
     values[:, [outer, inner]] = _one_branch(solutions, at_pole, limits)
+    values[:, slides] = slides_for(kinematics, tooling, values, world[:, :3], slides)
+    return values
+
+
+def slides_for(
+    kinematics: Kinematics, tooling: Tooling, values: Floats, tips: Floats, slides: list[int]
+) -> Floats:
+    """What three slides, now at zero, need for the tip to be at these points of the workpiece."""
     posture, link_of = kinematics.posture(values), kinematics.mechanism.link_of
     tool, work = link_of[tooling.tool], link_of[tooling.workpiece]
-    gaps = placed(posture.bodies[:, work], world[:, :3])
+    gaps = placed(posture.bodies[:, work], tips)
     gaps -= placed(posture.bodies[:, tool], np.array(tooling.tip.point))
     signs = (kinematics.moves[tool] - kinematics.moves[work])[slides]
     ways = np.swapaxes(kinematics.twists(posture)[:, slides, 3:], 1, 2) * signs
     usable = np.abs(np.linalg.det(ways)) > 1e-9
     ways[~usable], gaps[~usable] = np.eye(3), 0.0
-    values[:, slides] = np.linalg.solve(ways, gaps[..., None])[..., 0]
-    return values
+    return np.asarray(np.linalg.solve(ways, gaps[..., None])[..., 0])
 
 
 def _two_turns(first: Floats, second: Floats, tool: Floats, goals: Floats) -> Floats:

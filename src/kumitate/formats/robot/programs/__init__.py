@@ -1,0 +1,1 @@
+"""Programs for machine tools: G-code and APT cutter locations."""

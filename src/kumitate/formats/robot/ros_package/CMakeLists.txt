@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.10)
+project(@@{name} NONE)
+find_package(ament_cmake REQUIRED)
+install(DIRECTORY launch meshes rviz urdf DESTINATION share/${PROJECT_NAME} OPTIONAL)
+ament_package()
