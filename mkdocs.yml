@@ -62,6 +62,8 @@ nav:
       - reference/assembly-file.md
       - reference/mates.md
       - reference/mechanisms.md
+      - reference/joints.md
+      - reference/programs.md
       - Outputs: reference/plan-format.md
       - reference/guide.md
       - reference/cache.md

@@ -2,13 +2,15 @@
 
     python benchmarks/toolpath.py [POINTS]
 
-For scale, the same run times forward kinematics on the result, and the collision check.
+For scale, the same run times forward kinematics on the result, the sweep for collisions, and
+the same motion read from G-code.
 """
 
 import runpy
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -22,8 +24,15 @@ def main(count):
     path = runpy.run_path(str(EXAMPLE / "rose.py"))["rose"](count)
     values = kumitate.simulate(machine, toolpath=path[:10]).values  # loads the compiled kernels
     unit = None
-    for title in ("inverse", "forward", "inverse with collisions"):
+    folder = TemporaryDirectory()
+    program = Path(folder.name) / "rose.nc"
+    for title in ("inverse", "forward", "inverse with collisions", "G-code with collisions"):
         motion = {"joints": values} if title == "forward" else {"toolpath": path}
+        if title.startswith("G-code"):
+            rows = np.column_stack([path[:, :3], values["A"], values["C"]])
+            blocks = (f"G1 X{x:.4f} Y{y:.4f} Z{z:.4f} A{a:.4f} C{c:.4f}" for x, y, z, a, c in rows)
+            program.write_text("\n".join(("G21 G90 G43.4", *blocks)))
+            motion = {"toolpath": program}
         began = time.perf_counter()
         found = kumitate.simulate(machine, **motion, collisions=title.endswith("collisions"))
         seconds, values = time.perf_counter() - began, found.values
