@@ -51,6 +51,7 @@ nav:
       - how-to/list-the-parts.md
       - how-to/correct-a-plan.md
       - how-to/edit-with-a-schema.md
+      - how-to/publish-a-manual.md
       - how-to/check-an-order.md
       - how-to/batch.md
       - how-to/export-a-mechanism.md
@@ -77,6 +78,7 @@ nav:
       - explanation/product.md
       - explanation/fasteners.md
       - explanation/stability.md
+      - explanation/pictures.md
       - explanation/equations.md
       - explanation/solving.md
       - explanation/large-assemblies.md

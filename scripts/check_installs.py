@@ -37,6 +37,7 @@ def plans_step(folder, package):
     run(kumitate, "plan", "drill.step", "-o", "plan", **outside)
     if not (folder / "plan/guide.html").stat().st_size:
         sys.exit("The guide is empty.")
+    run(kumitate, "manual", "drill.step", "-o", "manual.pdf", **outside)
 
 
 def lives_beside(folder, wheel, library):

@@ -1,8 +1,8 @@
-"""Make the README's sample output and its picture from the product as it is now.
+"""Make the README's sample output and its pictures from the product as it is now.
 
     python scripts/refresh_readme.py
 
-It needs Chromium.
+It needs Chromium and pdftoppm.
 """
 
 import re
@@ -12,11 +12,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from PIL import Image, ImageOps
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = ("kumitate", "plan", "examples/drill.yaml")
 INSTRUCTIONS = 4  # the sample ends with this one, and the picture shows it
+PAGE = 6  # of the manual
 
 
 def sample(printed: str) -> str:
@@ -39,6 +41,15 @@ def photograph(guide: Path, picture: Path) -> None:
         page.screenshot(path=picture, timeout=120_000)
 
 
+def print_page(folder: str, picture: Path) -> None:
+    command = [sys.executable, "-m", "kumitate", "manual", COMMAND[-1], "-o", "drill.pdf"]
+    subprocess.run(command, cwd=folder, check=True)
+    page = ["-f", str(PAGE), "-l", str(PAGE), "-singlefile", "-r", "90"]
+    subprocess.run(["pdftoppm", "-png", *page, "drill.pdf", "page"], cwd=folder, check=True)
+    with Image.open(Path(folder, "page.png")) as image:
+        ImageOps.expand(image, 1, "silver").save(picture, optimize=True)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(ROOT / "examples", Path(folder, "examples"))
@@ -46,6 +57,7 @@ def main() -> None:
             [sys.executable, "-m", *COMMAND], cwd=folder, encoding="utf-8"
         )
         photograph(Path(folder, "drill-plan", "guide.html"), ROOT / "docs" / "drill.png")
+        print_page(folder, ROOT / "docs" / "manual.png")
     readme = ROOT / "README.md"
     before, after = re.split(r"(?s)```console\n.*?```", readme.read_text("utf-8"), maxsplit=1)
     readme.write_text(before + sample(printed) + after, "utf-8")

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from kumitate.api.loading import load
     from kumitate.api.mechanisms import mechanism, simulate
     from kumitate.api.planning import Planner, plan
+    from kumitate.api.publishing import manual
     from kumitate.api.saving import load_plan, save
     from kumitate.api.solving import solve
     from kumitate.api.verifying import verify
@@ -37,6 +38,7 @@ __all__ = [
     "export",
     "load",
     "load_plan",
+    "manual",
     "mechanism",
     "parts",
     "plan",
@@ -55,6 +57,7 @@ _HOMES = {
     "api.loading": ("load",),
     "api.mechanisms": ("mechanism", "simulate"),
     "api.planning": ("Planner", "plan"),
+    "api.publishing": ("manual",),
     "api.saving": ("load_plan", "save"),
     "api.solving": ("solve",),
     "api.verifying": ("verify",),

@@ -1,3 +1,4 @@
+import html
 import re
 from dataclasses import replace
 from string import Formatter
@@ -232,4 +233,4 @@ def test_markdown_has_both_orders_and_keeps_names_as_text():
     assert re.findall(r"^## (.*)", text, re.M) == ["Parts", "Tools", "Disassembly", "Assembly"]
     assert "| 4 | M6 × 14 screw |  | bought |" in text
     assert not re.search(r"(?<!\\)[<\[]", text)
-    assert HOSTILE in text.replace("\\", "")
+    assert HOSTILE in html.unescape(text.replace("\\", ""))

@@ -4,10 +4,11 @@ import re
 import zlib
 
 import numpy as np
-from support.guides import HOSTILE, casket_plan, hostile_plan, stack_plan
+from support.guides import HOSTILE, casket_plan, drill_plan, hostile_plan, instructions, stack_plan
 
 from kumitate.api.guiding import guide_html
 from kumitate.guide.pages.page import page
+from kumitate.guide.pictures.views import Viewfinder
 from kumitate.model.reports import Operation
 
 
@@ -69,3 +70,12 @@ def test_the_net_merges_like_steps_and_keeps_and_apart_from_or():
         {"stop": 2, "other": False, "after": [[0], [1, 3]]},
         {"stop": 1, "other": True, "after": []},
     ]
+
+
+def test_the_page_has_the_views_of_the_printed_manual():
+    plan = drill_plan()
+    data = json.loads(embedded(guide_html(plan, (), ()), "data"))["data"]
+    views = [data["views"][stop["view"]] for stop in data["plan"]["stops"]]
+    printed = Viewfinder(plan.product).shots(instructions(plan, assembling=True)[::-1])
+    assert [(own["round"], own["above"]) for own in views] == [own.standpoint for own in printed]
+    assert len({own.standpoint for own in printed}) > 1

@@ -12,6 +12,7 @@ from kumitate.formats.common.atomic import write_files
 from kumitate.guide.compose import Composer, compose
 from kumitate.guide.pages.guide_data import PageData
 from kumitate.guide.pages.page import page
+from kumitate.guide.pictures.views import Viewfinder
 from kumitate.mating.operations import Operations
 from kumitate.model.manual import Manual
 from kumitate.model.plan import Plan
@@ -59,7 +60,7 @@ def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> 
         routes = (r.without_spares() for r in routes if r.targets[0] in built.assembly.by_id)
     scene = planning_of(planner_of(plan)).scene
     operations = Operations(scene.assembly, ContactMates(scene))
-    data = PageData(built.assembly).whole(Composer(built), routes, net, operations)
+    data = PageData(Viewfinder(built.product)).whole(Composer(built), routes, net, operations)
     return page("guide", built.assembly, {**data, "served": False})
 
 
@@ -79,5 +80,5 @@ def guide_application(
     saved = saved and narrowed(saved, plan.assembly.by_id, built.assembly.by_id)
     dialogue = Dialogue(planning_of(planner), built, saved, time_limit)
     consultant = Consultant(dialogue, lambda now: write_files({file: progress_text(now)}))
-    data = PageData(built.assembly).whole(dialogue.composer, (), planner.net(built))
+    data = PageData(consultant.finder).whole(dialogue.composer, (), planner.net(built))
     return application(page("guide", built.assembly, {**data, "served": True}), consultant), file

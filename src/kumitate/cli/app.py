@@ -11,6 +11,7 @@ import kumitate
 COMMANDS = (
     "plan",
     "parts",
+    "manual",
     "explain",
     "check",
     "verify",

@@ -28,6 +28,14 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and 
 Language = Annotated[
     str, typer.Option("--language", metavar="CODE", help="Of the printed words: en, de or ja.")
 ]
+Targets = Annotated[
+    list[str] | None,
+    typer.Option("--target", metavar="PART", help="Reach just this part. May be repeated."),
+]
+Removed = Annotated[
+    list[str] | None,
+    typer.Option("--removed", metavar="PART", help="It is off already. May be repeated."),
+]
 TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="SECONDS", help="Settle for the best answer by then."),

@@ -12,7 +12,7 @@ import kumitate
 from kumitate.api.starting import loading_planner, start_reader
 from kumitate.cache import store
 from kumitate.cli import options
-from kumitate.cli.terminal import plain, progress, warn
+from kumitate.cli.terminal import Progress, plain, progress, warn
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.notice import Notice
@@ -42,14 +42,8 @@ def run(
         Path | None,
         typer.Option("--output", "-o", metavar="DIR", help="Where to write. Default: NAME-plan."),
     ] = None,
-    targets: Annotated[
-        list[str] | None,
-        typer.Option("--target", metavar="PART", help="Reach just this part. May be repeated."),
-    ] = None,
-    removed: Annotated[
-        list[str] | None,
-        typer.Option("--removed", metavar="PART", help="It is off already. May be repeated."),
-    ] = None,
+    targets: options.Targets = None,
+    removed: options.Removed = None,
     assembling: Annotated[
         bool, typer.Option("--assemble", help="Print how it goes together, not how it comes apart.")
     ] = False,
@@ -75,15 +69,8 @@ def run(
     from kumitate.formats.common.limits import read_bytes
 
     def worked_out() -> Outcome:
-        display.stage(f"Finding the contacts of {len(assembly.parts)} parts")
-        planner = kumitate.Planner(_timed(assembly, times), tolerance=reading.tolerance)
-        display.stage("Planning", None if targets else len(assembly.parts) - 1)
-        began, gone = time.monotonic(), removed or ()
-        if targets:
-            plan = planner.route(targets, removed=gone, time_limit=time_limit)
-        else:
-            plan = planner.plan(removed=gone, time_limit=time_limit, on_step=display.advance)
-        hurried = time_limit is not None and time.monotonic() - began >= time_limit
+        timed = _timed(assembly, times)
+        plan, hurried = planned(timed, reading.tolerance, targets, removed, time_limit, display)
         display.stage("Writing the guide")
         files = plan_files(plan, language, times, all_plans)
         report = "" if as_json else "\n".join(_report(plan, assembling, language))
@@ -122,6 +109,26 @@ def _timed(assembly: "Assembly", times: Path | None) -> "Assembly":
 
     own = {**assembly.rules.times, **read_times(times)}
     return replace(assembly, rules=replace(assembly.rules, times=own))
+
+
+def planned(
+    assembly: "Assembly",
+    tolerance: float | None,
+    targets: list[str] | None,
+    removed: list[str] | None,
+    time_limit: float | None,
+    display: Progress,
+) -> tuple["Plan", bool]:
+    """The plan or the route, and whether the time ran out."""
+    display.stage(f"Finding the contacts of {len(assembly.parts)} parts")
+    planner = kumitate.Planner(assembly, tolerance=tolerance)
+    display.stage("Planning", None if targets else len(assembly.parts) - 1)
+    began, gone = time.monotonic(), removed or ()
+    if targets:
+        plan = planner.route(targets, removed=gone, time_limit=time_limit)
+    else:
+        plan = planner.plan(removed=gone, time_limit=time_limit, on_step=display.advance)
+    return plan, time_limit is not None and time.monotonic() - began >= time_limit
 
 
 def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:

@@ -42,6 +42,10 @@ class Progress:
         if self._display:
             self._display.advance(self._display.task_ids[0])
 
+    def reach(self, done: int, total: int) -> None:
+        if self._display:
+            self._display.update(self._display.task_ids[0], completed=done, total=total)
+
 
 @contextmanager
 def progress() -> Iterator[Progress]:

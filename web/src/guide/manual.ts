@@ -48,11 +48,22 @@ interface Card<T> extends Record<Sense, Words<T>> {
   fitting: T[] | null;
 }
 
+/** Where an instruction is seen from, as guide/pictures/views.py chose it. */
+export interface Viewpoint {
+  /** Degrees round from the front, and above the horizon. */
+  round: number;
+  above: number;
+  /** The parts that hide the moving ones when they are off, and that bury them at home. */
+  hiders: number[];
+  covers: number[];
+}
+
 /** One instruction of a job. */
 export interface Stop extends Card<Text> {
   parts: number[];
   /** Its steps on all copies. */
   splits: Step[];
+  view: Viewpoint;
   opening: Record<Sense, { heading: Text; preparation: Text }>;
 }
 
@@ -65,10 +76,11 @@ export interface Job {
 export interface Tables {
   texts: Text[];
   cards: Card<number>[];
+  views: Viewpoint[];
 }
 
 export interface PackedJob extends Omit<Job, "stops"> {
-  stops: ({ card: number } & Record<Sense, [number, number]>)[];
+  stops: ({ card: number; view: number } & Record<Sense, [number, number]>)[];
 }
 
 /** It can be done once one node (OR) of every list in `after` (AND) has been. */
@@ -101,7 +113,7 @@ export interface Manual extends Tables {
   served: boolean;
 }
 
-export function unpackJob({ texts, cards }: Tables, job: PackedJob): Job {
+export function unpackJob({ texts, cards, views }: Tables, job: PackedJob): Job {
   const text = (place: number) => texts[place];
   const opening = ([heading, preparation]: number[]) => ({
     heading: text(heading),
@@ -123,6 +135,7 @@ export function unpackJob({ texts, cards }: Tables, job: PackedJob): Job {
       off: words(card.off),
       on: words(card.on),
       parts: card.steps.flatMap((step) => step.remove),
+      view: views[stop.view],
       opening: { off: opening(stop.off), on: opening(stop.on) },
     };
   });

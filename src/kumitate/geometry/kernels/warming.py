@@ -20,6 +20,7 @@ from kumitate.geometry.kernels.passing import (
     swinging,
     tracing,
 )
+from kumitate.geometry.kernels.raster import sight
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.plan import Move, Turn
 from kumitate.model.shape import Mesh
@@ -91,6 +92,17 @@ def _of_surfaces() -> None:
     shadows.lines_between(body, body, _UP, 1, 1.0)
     carve.carved(body, body)
     least_squares.shortfall(np.eye(2), np.ones(2))
+    _of_sight(body.solid.mesh)
+
+
+def _of_sight(mesh: Mesh) -> None:
+    """Those that choose views. The ones that draw are left until a manual is printed."""
+    cameras, one = np.eye(4)[None, :3].copy(), np.zeros(1, np.intp)
+    maps, frames = np.zeros((1, 1, sight.CELLS, sight.CELLS), np.uint8), np.zeros((1, 1, 2, 3))
+    sight.map_depths(mesh.vertices, mesh.triangles, False, cameras, maps[0], frames[0])
+    groups, areas = np.zeros((0, 2), np.intp), np.zeros((0, 2))
+    sight.look(maps, frames, np.eye(3), 0, one, np.zeros((1, 3)), 0, groups, areas, np.zeros(0))
+    sight.reach(mesh.vertices, mesh.triangles, cameras[0], frames[0, 0])
 
 
 def _triangle() -> Body:

@@ -11,10 +11,11 @@ from itertools import zip_longest
 from typing import Any, TypeAlias
 
 from kumitate.guide.compose import Composer
+from kumitate.guide.pictures.sight import STANDPOINTS
+from kumitate.guide.pictures.views import Shot, Viewfinder
 from kumitate.guide.text.alignment import lining_up
 from kumitate.guide.text.language import LANGUAGES, language_of
 from kumitate.mating.operations import Operations
-from kumitate.model.assembly import Assembly
 from kumitate.model.manual import DesignWarning, Instruction, Manual, ToolLabel, View
 from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Operation
@@ -23,15 +24,20 @@ Json: TypeAlias = dict[str, Any]
 
 
 class PageData:
-    def __init__(self, assembly: Assembly) -> None:
-        self.index = {part.id: place for place, part in enumerate(assembly.parts)}
+    def __init__(self, finder: Viewfinder) -> None:
+        self.finder, self.index = finder, finder.stock.number
+        self._views: dict[Shot | None, int] = {}
         self._texts: dict[tuple[str, ...], int] = {("",) * len(LANGUAGES): 0}
         self._places: dict[object, int] = {}
         self._cards: list[Json] = []
         self._fittings: dict[View, list[int]] = {}
 
     def tables(self) -> Json:
-        return {"texts": list(self._texts), "cards": self._cards}
+        return {
+            "texts": list(self._texts),
+            "cards": self._cards,
+            "views": [*map(self._view, self._views)],
+        }
 
     def whole(
         self,
@@ -75,13 +81,15 @@ class PageData:
         """Each stop is a card, with the heading and preparation that it has in this order."""
         taking = zip(*(manual.instructions() for manual in manuals), strict=True)
         fitting = zip(*(manual.instructions(assembling=True) for manual in manuals), strict=True)
+        shots = self.finder.shots([said for _, said in manuals[0].instructions()])
         stops = [
             {
                 "card": self._card([said for _, said in off], [said for _, said in on]),
                 "off": self._opening(off),
                 "on": self._opening(on),
+                "view": self._views.setdefault(shot, len(self._views)),
             }
-            for off, on in zip(taking, reversed(list(fitting)), strict=True)
+            for off, on, shot in zip(taking, reversed(list(fitting)), shots, strict=True)
         ]
         return {"stops": stops, "targets": self.parts(targets), "cheapest": bool(cheapest)}
 
@@ -112,6 +120,17 @@ class PageData:
             }
             self._cards.append(card)
         return place
+
+    def _view(self, shot: Shot | None) -> Json:
+        def parts(bodies: Iterable[int]) -> list[int]:
+            sources = (self.finder.stock.sources[body] for body in bodies)
+            return self.parts(source for source in sources if isinstance(source, str))
+
+        return {
+            **(shot.standpoint if shot else STANDPOINTS[0])._asdict(),
+            "hiders": parts(shot.ghosts() if shot else ()),
+            "covers": parts(shot.ghosts(at_home=True) if shot else ()),
+        }
 
     def _tool(self, labels: Sequence[ToolLabel]) -> Json:
         name, use = self._text(own.name for own in labels), self._text(own.use for own in labels)

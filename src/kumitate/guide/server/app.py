@@ -17,6 +17,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from kumitate.guide.pages.guide_data import Json, PageData
+from kumitate.guide.pictures.views import Viewfinder
 from kumitate.guide.server.dialogue import Dialogue
 from kumitate.guide.server.progress import Progress
 from kumitate.model.errors import InputError, KumitateError
@@ -47,12 +48,13 @@ class Consultant:
 
     def __init__(self, dialogue: Dialogue, keep: Callable[[Progress], None]) -> None:
         self.dialogue, self.keep = dialogue, keep
+        self.finder = Viewfinder(dialogue.plan.product)
         self.revision = secrets.token_hex(8)
         self._lock = threading.RLock()
 
     def state(self) -> Json:
         with self._lock:
-            progress, data = self.dialogue.progress, PageData(self.dialogue.plan.assembly)
+            progress, data = self.dialogue.progress, PageData(self.finder)
             return {
                 "job": data.job(self.dialogue.manuals(), progress.targets, progress.cheapest),
                 "done": progress.done,
@@ -93,7 +95,7 @@ class Consultant:
         if answer.kind == "fitting?":
             return {"sentences": dialogue.fitting()}
         if answer.kind in suspects:
-            return {"parts": PageData(dialogue.plan.assembly).parts(suspects[answer.kind]())}
+            return {"parts": PageData(self.finder).parts(suspects[answer.kind]())}
         if answer.kind in reports:
             if len(parts) != 1:
                 raise InputError("name one part")

@@ -9,7 +9,9 @@ from kumitate.guide.text.parts_list import cells, headings
 from kumitate.model.manual import Chapter, Manual
 from kumitate.model.reports import BuildReport
 
-_MARKUP = re.compile(r"[\\`*_\[\]<>|~&#$]|^[-+]|(?<=^\d)\.|(?<=^\d\d)\.")
+_MARKUP = re.compile(r"[\\`*_\[\]{}#]|^[-+]|(?:(?<=^\d)|(?<=^\d\d)|(?<=^\d{3}))[.)](?!\S)")
+# MkDocs takes no backslash before these.
+_ENTITIES = str.maketrans({sign: f"&#{ord(sign)};" for sign in "<>&|~$^"})
 
 
 def markdown(manual: Manual) -> str:
@@ -18,14 +20,14 @@ def markdown(manual: Manual) -> str:
 
 
 def _lines(manual: Manual, say: Language) -> Iterator[str]:
-    yield f"# {_plain(manual.title)}"
+    yield f"# {plain(manual.title)}"
     if manual.purpose:
-        yield "\n" + _plain(manual.purpose)
+        yield "\n" + plain(manual.purpose)
     yield f"\n## {say('document.parts')}\n"
     yield f"| {' | '.join(headings(say))} |"
     yield "|--:|--:|---|---|---|"
     for item in manual.items:
-        yield f"| {' | '.join(map(_plain, cells(item, say)))} |"
+        yield f"| {' | '.join(map(plain, cells(item, say)))} |"
     yield from _bullets(say("document.tools"), [tool.name for tool in manual.tools])
     if not manual.disassembly:
         yield "\n" + say("document.nothing")
@@ -42,8 +44,8 @@ def report_markdown(report: BuildReport, title: str, say: Language) -> str:
         "tools": say("comma").join(report.tools) or 0,
         "turns": report.turns,
     }
-    lines = [f"# {_plain(say('report.title', name=title))}\n"]
-    lines += [f"- {say(f'report.{key}')}: {_plain(str(fact))}" for key, fact in facts.items()]
+    lines = [f"# {plain(say('report.title', name=title))}\n"]
+    lines += [f"- {say(f'report.{key}')}: {plain(str(fact))}" for key, fact in facts.items()]
     changes = [
         say("report.saves", change=own.change, seconds=own.seconds) for own in report.savings
     ]
@@ -55,7 +57,7 @@ def report_markdown(report: BuildReport, title: str, say: Language) -> str:
     ]
     lines += [
         *[""] * bool(report.side_by_side),
-        *(f"- {_plain(own)}" for own in report.side_by_side),
+        *(f"- {plain(own)}" for own in report.side_by_side),
     ]
     if report.cost:
         lines += [
@@ -70,7 +72,7 @@ def report_markdown(report: BuildReport, title: str, say: Language) -> str:
 def _bullets(title: str, items: Sequence[str]) -> Iterator[str]:
     if items:
         yield f"\n## {title}\n"
-        yield from (f"- {_plain(item)}" for item in dict.fromkeys(items))
+        yield from (f"- {plain(item)}" for item in dict.fromkeys(items))
 
 
 def _numbered(chapters: Sequence[Chapter], say: Language, sense: str) -> Iterator[str]:
@@ -78,16 +80,16 @@ def _numbered(chapters: Sequence[Chapter], say: Language, sense: str) -> Iterato
     numbers = count(1)
     for chapter in chapters:
         if chapter.heading:
-            yield f"\n### {_plain(chapter.heading)}"
+            yield f"\n### {plain(chapter.heading)}"
         if sense == "on":
-            yield "\n" + _plain(needs(chapter, say))
+            yield "\n" + plain(needs(chapter, say))
         for instruction, number in zip(chapter.instructions, numbers, strict=False):
             indent = " " * len(f"{number}. ")
-            yield f"\n{number}. {_plain(instruction.text)}"
+            yield f"\n{number}. {plain(instruction.text)}"
             for caution in instruction.cautions:
-                yield f"{indent}- **{say('document.caution')}:** {_plain(caution)}"
+                yield f"{indent}- **{say('document.caution')}:** {plain(caution)}"
             notes = (*instruction.notes, *instruction.details * (sense == "off"))
-            yield from (f"{indent}- {_plain(note)}" for note in notes)
+            yield from (f"{indent}- {plain(note)}" for note in notes)
 
 
 def needs(chapter: Chapter, say: Language) -> str:
@@ -101,6 +103,6 @@ def needs(chapter: Chapter, say: Language) -> str:
     return " ".join([*said, say("document.takes", time=say.minutes(chapter.seconds))])
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Users' text stays text."""
-    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split())).translate(_ENTITIES)

@@ -1,0 +1,144 @@
+"""What hides what, from small depth maps.
+
+In a parallel projection a body's map is the same wherever the body stands, so one map for each
+camera serves every step, and every copy that lies the same way.
+"""
+
+import numpy as np
+
+from kumitate.geometry.kernels.jit import kernel, plain, routine
+from kumitate.geometry.kernels.raster.triangles import FAR, Bytes, carried, fill, winding
+from kumitate.model.arrays import Floats, Indices, Ints
+
+CELLS = 48  # along each side of a map
+SAMPLES = 12  # along each side of a group that is looked for
+_LEVELS = 254  # of depth in a map; 0 is empty
+_SLACK = 1.0  # cells by which a map may be out, since a sloping face is sampled beside the point
+
+
+@kernel
+def map_depths(
+    vertices: Floats, triangles: Ints, closed: bool, cameras: Floats, maps: Bytes, boxes: Floats
+) -> None:
+    """Fills, for each camera (3 x 4), a map and the box (2 x 3) that it covers.
+
+    The far side of a `closed` mesh is passed over.
+    """
+    depths, owners = np.empty((CELLS, CELLS), np.float32), np.empty((CELLS, CELLS), np.int32)
+    for view in range(len(cameras)):
+        points = carried(vertices, cameras[view])
+        for k in range(3):
+            low, high = np.inf, -np.inf
+            for n in range(len(points)):
+                low, high = min(low, points[n, k]), max(high, points[n, k])
+            high = max(high, low + 1e-9 * (1 + abs(low)))
+            boxes[view, 0, k], boxes[view, 1, k] = low, high
+            scale, start = (CELLS / (high - low), -0.5) if k < 2 else (_LEVELS / (high - low), 1.0)
+            for n in range(len(points)):
+                points[n, k] = (points[n, k] - low) * scale + start
+        depths[:] = 0
+        for n in range(len(triangles)):
+            a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
+            if not closed or winding(points, a, b, c) > 0:
+                fill(points, (a, b, c), depths, owners, plain(0), 0.0)
+        for y in range(CELLS):
+            for x in range(CELLS):
+                maps[view, y, x] = min(depths[y, x] + 0.5, _LEVELS + 1)
+
+
+@routine
+def _depth(
+    maps: Bytes, kind: int, view: int, boxes: Floats, body: int, x: float, y: float
+) -> float:
+    across = (x - boxes[body, 0, 0]) / (boxes[body, 1, 0] - boxes[body, 0, 0])
+    up = (y - boxes[body, 0, 1]) / (boxes[body, 1, 1] - boxes[body, 0, 1])
+    if not (0 <= across < 1 and 0 <= up < 1):
+        return FAR
+    level = maps[kind, view, int(up * CELLS), int(across * CELLS)]
+    low, high = boxes[body, 0, 2], boxes[body, 1, 2]
+    return float(low + (level - 1.0) / _LEVELS * (high - low)) if level else FAR
+
+
+@kernel
+def look(
+    maps: Bytes,
+    frames: Floats,
+    camera: Floats,
+    view: int,
+    kinds: Indices,
+    places: Floats,
+    solid: int,
+    groups: Indices,
+    areas: Floats,
+    covers: Floats,
+) -> None:
+    """Measures groups of bodies, each a range (start, stop), behind the first `solid` bodies.
+
+    `areas` gets each group's whole area and its area that is seen. If `covers` has rows, it gets
+    the greatest share of any one group that each solid body hides.
+    """
+    boxes = np.empty((len(kinds), 2, 3))
+    for body in range(len(kinds)):
+        for k in range(3):
+            x, y, z = places[body, 0], places[body, 1], places[body, 2]
+            shift = camera[k, 0] * x + camera[k, 1] * y + camera[k, 2] * z
+            boxes[body, 0, k] = frames[kinds[body], view, 0, k] + shift
+            boxes[body, 1, k] = frames[kinds[body], view, 1, k] + shift
+    points, hidden = np.empty((SAMPLES**2, 3)), np.empty(SAMPLES**2, np.bool_)
+    for group in range(len(groups)):
+        start, stop = groups[group, 0], groups[group, 1]
+        left, right, bottom, top, back = np.inf, -np.inf, np.inf, -np.inf, np.inf
+        for body in range(start, stop):
+            left, right = min(left, boxes[body, 0, 0]), max(right, boxes[body, 1, 0])
+            bottom, top = min(bottom, boxes[body, 0, 1]), max(top, boxes[body, 1, 1])
+            back = min(back, boxes[body, 0, 2])
+        count = 0
+        for n in range(SAMPLES**2):
+            # A rank-1 lattice, whose points share no row or column that a thin part could miss.
+            x = left + (right - left) * (n + 0.5) / SAMPLES**2
+            y = bottom + (top - bottom) * (n * 0.6180339887 % 1.0)
+            z = FAR
+            for body in range(start, stop):
+                z = max(z, _depth(maps, kinds[body], view, boxes, body, x, y))
+            if z > FAR:
+                points[count, 0], points[count, 1], points[count, 2] = x, y, z
+                hidden[count] = False
+                count += 1
+        seen = count
+        for body in range(solid):
+            if (
+                start <= body < stop
+                or boxes[body, 1, 2] < back
+                or boxes[body, 0, 0] > right
+                or boxes[body, 1, 0] < left
+                or boxes[body, 0, 1] > top
+                or boxes[body, 1, 1] < bottom
+            ):
+                continue
+            side = max(boxes[body, 1, 0] - boxes[body, 0, 0], boxes[body, 1, 1] - boxes[body, 0, 1])
+            covered = 0
+            for n in range(count):
+                z = _depth(maps, kinds[body], view, boxes, body, points[n, 0], points[n, 1])
+                if z > points[n, 2] + _SLACK * side / CELLS:
+                    covered += 1
+                    seen -= not hidden[n]
+                    hidden[n] = True
+            if len(covers) and covered:
+                covers[body] = max(covers[body], covered / count)
+        cell = (right - left) * (top - bottom) / SAMPLES**2
+        areas[group, 0], areas[group, 1] = count * cell, seen * cell
+
+
+@kernel
+def reach(vertices: Floats, triangles: Ints, matrix: Floats, column: Floats) -> float:
+    """The greatest z of the triangles whose boxes meet the `column` box in x and y."""
+    points, most = carried(vertices, matrix), -np.inf
+    for n in range(len(triangles)):
+        a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
+        within = True
+        for k in range(2):
+            within &= min(points[a, k], points[b, k], points[c, k]) < column[1, k]
+            within &= max(points[a, k], points[b, k], points[c, k]) > column[0, k]
+        if within:
+            most = max(most, points[a, 2], points[b, 2], points[c, 2])
+    return most

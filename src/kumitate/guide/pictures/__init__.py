@@ -1,0 +1,1 @@
+"""Technical illustrations of a manual, and the views that the page shares with them."""

@@ -1,0 +1,1 @@
+"""The illustrated manual, as a PDF and as Markdown."""
