@@ -149,6 +149,20 @@ def test_undrawn_screws_have_their_standard_size_and_stay_in_once_fitted():
     assert (body in capped.scene.still, body in lidded.scene.bodies, nothing) == (True, False, None)
 
 
+def test_a_t_nut_is_drawn_over_its_slot_and_nuts_across_a_frame_stay_on_their_own_sides():
+    posts = box((0, 0, 0), (9, 20, 20)) + box((200, 0, 0), (209, 20, 20))
+    nuts = [
+        Hardware("nut", (4.0, 10.0, 15.0), DOWN, "M3", style="t-nut"),
+        Hardware("nut", (11.0, 10.0, 5.0), (1.0, 0.0, 0.0), "M3"),
+        Hardware("nut", (198.0, 10.0, 5.0), (-1.0, 0.0, 0.0), "M3"),
+    ]
+    undrawn = tuple(Undrawn((nut,), ("base",), "bolted", "base") for nut in nuts)
+    (shot,) = shots_of({"base": posts}, instruction(parts=("base",), undrawn=undrawn))
+    slotted, left, right = shot.explosion.shifts[[own.bodies[0] for own in shot.scene.pieces]]
+    assert slotted[2] > 5
+    assert 0 < left[0] < 30 > -right[0] > 0
+
+
 def test_a_part_that_came_off_with_no_known_motion_still_has_a_view():
     step = Step(("lid",), ("base",), (Move(("lid",)),))
     (shot,) = shots_of({"base": BASE, "lid": box((0, 0, 40), (9, 9, 49))}, instruction(step))

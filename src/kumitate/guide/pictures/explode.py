@@ -88,6 +88,7 @@ class _Way:
                 top = max(top, self._reach(self.scene.still[row], own + margin))
         boxes = self.boxes(slice(fitted))
         rows = _meeting(boxes, own - margin, top)
+        rows = rows[self._boxes[rows, 0, 2] < top + sides[2]]  # nor need a piece that belongs there
         for row in rows[np.argsort(-boxes[rows, 1, 2], kind="stable")]:
             if boxes[row, 1, 2] <= top:
                 break

@@ -24,7 +24,6 @@ from kumitate.guide.pictures.sight import Sight
 from kumitate.guide.pictures.stock import Stock, around
 from kumitate.guide.pictures.views import Shot, lineup_of, oddness
 from kumitate.model.arrays import Floats, frame_about
-from kumitate.model.hardware import Hardware
 from kumitate.model.reports import Item
 
 # The most that each kind takes on paper, in mm.
@@ -160,7 +159,8 @@ class Illustrator:
         assembly = stock.product.assembly
         if not (own and own.axis and own.role in _SIDE_ON | _FACE_ON):
             return None
-        if assembly.unitless or assembly.planar:
+        guessed = own.style == "t-nut" and bodies[0] >= len(assembly.parts)  # there are many shapes
+        if assembly.unitless or assembly.planar or guessed:
             return None
         # By the shape's own axes, so that it looks the same whichever copy is drawn.
         rotation = stock.poses[bodies[0]].rotation
@@ -239,16 +239,6 @@ class Illustrator:
         """Each item's things: its new ones, if it has any."""
         labels = {}
         for item in items:
-            parts = set(item.parts)
-            sources = (self.stock.sources[thing[0]] for thing in things)
-            own = [n for n, source in enumerate(sources) if source in parts or is_of(source, item)]
+            own = [n for n, thing in enumerate(things) if self.stock.is_of(thing[0], item)]
             labels[item.number] = [number for number in own if number < new] or own
         return labels
-
-
-def is_of(source: str | Hardware, item: Item) -> bool:
-    """Whether this is undrawn hardware of that line of the list."""
-    if isinstance(source, str) or item.drawn:
-        return False
-    same_length = abs((source.length or 0) - (item.length or 0)) < 0.01
-    return (source.role, source.size) == (item.role, item.size) and same_length

@@ -27,7 +27,7 @@ def landings(stock: Stock, piece: Piece, work: Indices, apart: float) -> Floats:
     """Up to four points of the piece at home on the work, at least so far apart.
 
     They are its axis; or else its holes and pegs that meet the work's; or else the corners of
-    where it comes to rest; or else its middle.
+    where it comes to rest; or else those beside the work; or else its middle.
     """
     frame, bodies = frame_about(piece.way), np.array(piece.bodies)
     box = around(stock.extents(bodies, frame, tight=True))
@@ -40,6 +40,7 @@ def landings(stock: Stock, piece: Piece, work: Indices, apart: float) -> Floats:
         near = work[((boxes[:, 0] < apart) & (boxes[:, 1] > -apart)).all(axis=1)]
         found = _shared_axes(stock, bodies, near, frame, _IN_LINE * 2 * half.max())
         found = found if len(found) else _contacts(stock, bodies, near, frame, box)
+        found = found if len(found) else _flanks(stock, bodies, near, frame, apart / 4)
     if not len(found):
         return np.asarray(np.array([[*middle[:2], box[0, 2]]]) @ frame)
     spread = (found[:, :2] - middle[:2]) / half.clip(1e-9)
@@ -76,6 +77,16 @@ def _cylinders(stock: Stock, bodies: Indices, frame: Floats) -> Floats:
                 if len(points) and np.hypot(*np.ptp(points, axis=0)[:2]) > 1.9 * face.radius:
                     ends.append((*(frame @ pose.place(face.point))[:2], points[:, 2].min()))
     return np.array(ends).reshape(-1, 3)
+
+
+def _flanks(stock: Stock, bodies: Indices, work: Indices, frame: Floats, within: float) -> Floats:
+    """The leading vertices that come to lie next to the work."""
+    points = np.vstack([stock.points(body) for body in bodies]) @ frame.T
+    points = points[points[:, 2] < points[:, 2].min() + within]
+    beside = np.zeros(len(points), bool)
+    for low, high in stock.extents(work, frame):
+        beside |= ((points > low - within) & (points < high + within)).all(axis=1)
+    return np.asarray(points[beside])
 
 
 def _contacts(stock: Stock, bodies: Indices, work: Indices, frame: Floats, box: Floats) -> Floats:

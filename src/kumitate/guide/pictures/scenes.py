@@ -129,7 +129,8 @@ class _Bench:
         self.holders.pop(item, None)
         holder = self.stock.number[_holder(undrawn, item)]
         body = self._body(holder, self.stock.undrawn(item))
-        way = heading(self.stock.poses[body].rotation[:, 2])
+        # A T-nut cannot leave through the floor of its slot, so it is drawn on the screw's side.
+        way = heading(self.stock.poses[body].rotation[:, 2] * (-1 if item.style == "t-nut" else 1))
         return Piece(
             (body,), way, self._body(holder), seated=bool(undrawn.host) and not item.length
         )

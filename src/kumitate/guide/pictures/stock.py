@@ -9,7 +9,9 @@ from kumitate.model.arrays import Floats, Indices
 from kumitate.model.hardware import Hardware
 from kumitate.model.pose import Pose
 from kumitate.model.product import Product
+from kumitate.model.reports import Item
 from kumitate.model.shape import Shape
+from kumitate.recognition.listing.names import standard_name
 
 
 class Stock:
@@ -27,6 +29,7 @@ class Stock:
         self.poses = [part.pose for part in parts]
         self._kinds: dict[tuple[Shape, bytes], int] = {}
         self._added: dict[tuple[str | Hardware, bytes], int] = {}
+        self._inferred = {line.name: line.number for line in product.lines if line.inferred}
         self._homes: dict[int, int] = {}
         self.kinds = np.array([*map(self._kind, self.shapes, self.poses)], np.intp)
         self.positions = np.array([pose.position for pose in self.poses])
@@ -50,6 +53,13 @@ class Stock:
     def hardware(self, body: int) -> Hardware | None:
         source = self.sources[body]
         return self.product.hardware.get(source) if isinstance(source, str) else source
+
+    def is_of(self, body: int, item: Item) -> bool:
+        """Whether the body is one of a line of the parts list."""
+        source = self.sources[body]
+        if isinstance(source, str):
+            return source in item.parts
+        return self._inferred.get(standard_name(source)) == item.number
 
     def at_rest(self) -> Floats:
         """A shift of nothing for each body."""

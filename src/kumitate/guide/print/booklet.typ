@@ -28,6 +28,7 @@
 })
 // A name from a CAD file may be one word that is longer than its column.
 #show regex("[!-~]{22,}"): it => it.text.clusters().join(box())
+#show regex("[M#][\d.x-]+ × [\d./]+|\d[\d.,]* mm"): box
 #show heading.where(level: 1): it => block(
   width: 100%, above: 9mm, below: 4.5mm, sticky: true, inset: (bottom: 2.5mm),
   stroke: (bottom: 0.6mm + accent), text(size: 17pt, it.body),

@@ -10,7 +10,7 @@ from itertools import count
 
 from kumitate.geometry.cores import in_parallel
 from kumitate.guide.pictures.canvas import Canvas
-from kumitate.guide.pictures.illustrator import Illustrator, is_of
+from kumitate.guide.pictures.illustrator import Illustrator
 from kumitate.guide.pictures.views import Shot, Viewfinder
 from kumitate.guide.print.booklet import (
     Booklet,
@@ -24,6 +24,7 @@ from kumitate.guide.print.booklet import (
 )
 from kumitate.guide.print.tools import layers_of, tool_drawing
 from kumitate.guide.text.language import language_of
+from kumitate.guide.text.names import Names
 from kumitate.guide.text.orientation import resting
 from kumitate.guide.text.parts_list import cells
 from kumitate.model.manual import Chapter, Instruction, Manual, ToolLabel
@@ -68,7 +69,7 @@ class _Editor:
         self.large = Illustrator(self.stock, medium.density)
         self.small = Illustrator(self.stock, medium.small_density)
         self.orders: dict[str, Callable[[], Canvas]] = {}
-        self.numbers = count(1)
+        self.numbers, self.names = count(1), Names(plan.product)
         self.listed = {item.number: item for item in manual.items}
 
     def booklet(
@@ -150,7 +151,9 @@ class _Editor:
             repeat = say("print.repeat", count=chapter.copies) if chapter.copies > 1 else ""
             several = len(chapters) > 1
             heading = chapter.heading or say("print.main") * several
-            entries = self._entries(chapter.items) if several else ()
+            places = {number: place for place, number in enumerate(self.listed)}
+            items = sorted(chapter.items, key=lambda item: places.get(item.number, len(places)))
+            entries = self._entries(items) if several else ()
             sections.append(
                 Section(heading, repeat, tuple(facts) * several, entries, tuple(panels))
             )
@@ -203,10 +206,10 @@ class _Editor:
                 alike[self._likeness(self.stock.numbers(step.remove))].append(step)
         entries = []
         for likeness, steps in alike.items():
-            name, bodies = self.say("print.subassembly"), self.stock.numbers(steps[0].remove)
-            where = (
-                self.say("print.see-step", number=wholes[likeness]) if likeness in wholes else ""
-            )
+            name = self.manual.labels[self.names.largest(steps[0].remove)].name
+            bodies, where = self.stock.numbers(steps[0].remove), self.say("print.subassembly")
+            if likeness in wholes:
+                where = self.say("print.see-step", number=wholes[likeness])
             portrait = self._portrait(_file("group", steps[0].id), name, bodies.tolist())
             entries.append(Entry("", len(steps), name, where, "", portrait))
         return entries
@@ -231,9 +234,11 @@ class _Editor:
             thing = self.plan.product.thing(drawn[0])
             return drawn[0], self.stock.numbers(own for own in thing if own in drawn).tolist()
         undrawn = (own for each in self.plan.product.undrawn for own in each.hardware)
-        found = next((own for own in undrawn if is_of(own, item)), None)
-        stem = f"{item.role}-{item.size}-{item.length or 0:g}"
-        return stem, [self.stock.undrawn(found)] if found else []
+        bodies = (body for body in map(self.stock.undrawn, undrawn) if self.stock.is_of(body, item))
+        for body in bodies:
+            if own := self.stock.hardware(body):
+                return f"{own.role} {own.size} {own.length or ''} {own.style}", [body]
+        return "", []
 
     def _portrait(self, file: str, name: str, bodies: list[int]) -> Figure:
         return self._figure(file, name, lambda: self.small.portrait(bodies, self.resting).canvas)
@@ -243,9 +248,10 @@ class _Editor:
         entries, uses = [], set()
         for tool in sorted(dict.fromkeys(tools), key=_tool_order):
             figure = None
-            if layers := layers_of(tool.kind):
+            kind = "iron" if tool.name == self.say("tool.iron") else tool.kind
+            if layers := layers_of(kind):
                 draw = partial(tool_drawing, layers, self.medium.small_density)
-                figure = self._figure(f"tool-{tool.kind}.png", tool.name, draw)
+                figure = self._figure(f"tool-{kind}.png", tool.name, draw)
             entries.append(ToolEntry(tool.name, "" if tool.use in uses else tool.use, figure))
             uses.add(tool.use)
         return tuple(entries)

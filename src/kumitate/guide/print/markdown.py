@@ -69,7 +69,7 @@ def _counted(entry: Entry) -> str:
     counted = f"{entry.quantity} × {plain(entry.name)}"
     if entry.number:
         return f"**({plain(entry.number)})** {counted}"
-    return f"{counted} ({entry.size})" if entry.size else counted
+    return f"{counted} ({entry.size})"
 
 
 def _row(entry: Entry) -> tuple[str, ...]:
