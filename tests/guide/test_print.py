@@ -174,5 +174,5 @@ def test_an_instruction_with_too_many_parts_or_no_geometry_loses_no_word():
     reader = PdfReader(io.BytesIO(pdf(illustrate(plan, manual, [True], PAPER), "letter")))
     text = text_of(reader)
     assert all(text.count(squeezed(item.name)) >= 2 for item in manual.items)
-    assert all(words in text for words in ("Wireit.", "Dothis2times"))
+    assert all(words in text for words in ("Wireit.", "All×2"))
     assert index(illustrate(plan, manual, [True], SCREEN)).count("](fit-") == 1

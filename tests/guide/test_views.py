@@ -131,6 +131,16 @@ def test_a_puzzles_parts_are_drawn_where_earlier_steps_left_them():
     assert later.sight.stock.boxes[body, :, 0] == pytest.approx((7, 16))
 
 
+@pytest.mark.parametrize(("mover", "shift"), [("key", 7.0), ("base", -7.0)])
+def test_a_trail_ends_in_the_seat_whichever_half_makes_the_first_move(mover, shift):
+    solids = {"base": BASE, "key": box((50, 0, 40), (60, 10, 50))}
+    (shot,) = shots_of(solids, instruction(taken("key", UP, Move((mover,), (shift, 0.0, 0.0)))))
+    corner = shot.sight.stock.boxes[shot.scene.still[0], 0]
+    assert shot.scene.pieces[0].trail - corner == pytest.approx(
+        np.array([(55, 5, 45), (62, 5, 45)])
+    )
+
+
 def test_undrawn_screws_have_their_standard_size_and_stay_in_once_fitted():
     screw = Hardware("screw", (20.0, 20.0, 49.0), UP, "M4", 12.0, head="socket")
     solids = {

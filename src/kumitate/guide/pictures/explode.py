@@ -10,10 +10,10 @@ from kumitate.guide.pictures.scenes import Scene
 from kumitate.guide.pictures.stock import Stock, around
 from kumitate.model.arrays import Floats, Indices, Vector, frame_about
 
-GAP = 0.1  # of the work's diagonal
+GAP = 0.09  # of the work's diagonal
 WIDE_GAP = 0.7  # of a piece's width at least, so that its seat shows beneath it
 WIDEST_GAP = 0.28  # of the work's diagonal
-SMALL_GAP = 2.0  # times a piece's length at most, so that an inset can hold it with its seat
+SMALL_GAP = 1.6  # times a piece's length at most, so that an inset can hold it with its seat
 _FEW = 40  # moving bodies, whose vertices are worth going through for tight boxes
 _BESIDE = 0.1  # of a piece's width: walls this near must be cleared too
 
@@ -50,7 +50,10 @@ def explode(
             shifts[bodies] += ride if piece.seated else ride - along * (along @ ride)
         own = around(way.boxes(rows))
         x, y, z = (own[1] - own[0]).tolist()
-        gap = max(min(GAP * size, SMALL_GAP * max(x, y, z)), WIDE_GAP * min(x, y))
+        gap = max(
+            min(SMALL_GAP * max(x, y, z), (max(x, y, z) + GAP * size) / 2, GAP * size),
+            WIDE_GAP * min(x, y),
+        )
         gaps[number] = min(gap, WIDEST_GAP * size) * (stretch or {}).get(number, 1.0)
         lengths[number] = way.cleared(own, gaps[number], fitted) - own[0, 2] + gaps[number]
         shifts[bodies] += lengths[number] * along

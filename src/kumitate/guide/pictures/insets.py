@@ -11,8 +11,9 @@ from kumitate.model.arrays import Floats
 
 RADIUS = 23.0  # mm
 SMALL = 5.5  # mm on paper, across a piece
-LEAST_GAIN = 1.9
+LEAST_GAIN = 1.7
 _LARGEST = 14.0  # mm across the small piece in the inset
+_NEAR = 1.8  # times the radius that the piece needs, within which others are taken in
 _CLEAR = 4.0  # mm round the inset
 _FAR = 200.0  # mm from its source, at which an inset would be as bad as losing the work
 _SKETCH = 1.0  # pixels to the millimetre, for finding free paper
@@ -58,7 +59,9 @@ def detail(boxes: Floats, reaches: Floats, shown: Floats) -> tuple[Floats, float
     # Its neighbours come too while they fit, since a washer means little without its screw.
     wanted = max(RADIUS * sizes[first] / _LARGEST, radius(box))
     for other in np.argsort(np.linalg.norm(reaches.mean(axis=1) - box.mean(axis=0), axis=1)):
-        if radius(both := around(np.array([box, reaches[other]]))) < min(widest, 1.8 * wanted):
+        both = around(np.array([box, reaches[other]]))
+        joined = (np.ptp(both, axis=0) < np.ptp(box, axis=0) + np.ptp(reaches[other], axis=0)).all()
+        if radius(both) < (widest if joined else min(widest, _NEAR * wanted)):
             box = both
     return box.mean(axis=0), min(max(radius(box), wanted), widest)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from kumitate.guide.pictures.stock import Stock, around
-from kumitate.model.arrays import Floats, Indices, Vector, heading, vector
+from kumitate.model.arrays import Indices, Vector, heading, vector
 from kumitate.model.hardware import Hardware, Undrawn
 from kumitate.model.manual import Instruction
 from kumitate.model.plan import Step, Turn
@@ -143,27 +143,42 @@ class _Bench:
         before = self.group[parts[0]]
         self.group[parts] = self.group.max() + 1
         host = next((part for part in beside if self.group[part] == before), None)
-        trail, turn = list[Floats](), None
         # A screw looks the same however far it has turned.
-        for move in () if step.action == "unscrew" else step.moves[:-1]:
-            carried = stock.numbers(move.parts).tolist()
-            if parts[0] in carried:
-                trail = trail or [self._centre(parts)]
-                shares = np.linspace(0, 1, _STOPS + 1)[1:] if move.rotate else [1.0]
-                trail += [move.pose(share).place(trail[-1]) for share in shares]
-                turn = move.rotate or turn
-            self._carry(carried, move.pose())
+        trail, turn = ((), None) if step.action == "unscrew" else self._prelude(step, parts)
         # A part that came off against all reason has no motion, and is shown above its place.
         way = heading(last if any(last := step.moves[-1].translate) else up)
         host = None if host is None else self._body(host)
-        return Piece(self._bodies(parts), way, host, False, tuple(map(vector, trail)), turn)
+        return Piece(self._bodies(parts), way, host, False, trail, turn)
 
-    def _centre(self, parts: list[int]) -> Floats:
-        bodies = list(map(self._body, parts))
-        return np.asarray(around(self.stock.boxes[bodies]).mean(axis=0))
+    def _prelude(self, step: Step, parts: list[int]) -> tuple[tuple[Vector, ...], Turn | None]:
+        """Makes the moves but the last. The trail is as the work sees it, whichever half moves."""
+        if len(step.moves) == 1:
+            return (), None
+        stock, turn = self.stock, None
+        own, work = parts[0], stock.number[step.rest[0]]
+        centre = around(stock.boxes[list(map(self._body, parts))]).mean(axis=0)
+        centre = self._shift(own).inverse().place(centre)
+        trail = [(self._shift(work).inverse() @ self._shift(own)).place(centre)]
+        for move in step.moves[:-1]:
+            carried = stock.numbers(move.parts).tolist()
+            if (own in carried) != (work in carried):
+                sense = 1 if own in carried else -1
+                for share in np.linspace(0, 1, (_STOPS if move.rotate else 1) + 1)[1:]:
+                    relative = move.pose(share) if sense > 0 else move.pose(share).inverse()
+                    trail.append(
+                        (self._shift(work).inverse() @ relative @ self._shift(own)).place(centre)
+                    )
+                if move.rotate:
+                    turn = replace(move.rotate, degrees=sense * move.rotate.degrees)
+            self._carry(carried, move.pose())
+        points = self._shift(work).place(trail)
+        return tuple(map(vector, points)) if len(trail) > 1 else (), turn
+
+    def _shift(self, part: int) -> Pose:
+        return self.shifts.get(part) or Pose()
 
     def _carry(self, parts: Iterable[int], shift: Pose) -> None:
-        self.shifts |= {part: shift @ self.shifts.get(part, Pose()) for part in parts}
+        self.shifts |= {part: shift @ self._shift(part) for part in parts}
 
     def _put_back(self, step: Step) -> None:
         """Each half goes back rigidly, so that its first part is where it was drawn."""

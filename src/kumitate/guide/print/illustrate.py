@@ -148,7 +148,7 @@ class _Editor:
             ]
             tools = say("comma").join(tool.name for tool in chapter.tools)
             facts = self._time(chapter.seconds) + [say("print.with", tools=tools)] * bool(tools)
-            repeat = say("print.repeat", count=chapter.copies) if chapter.copies > 1 else ""
+            repeat = f"× {chapter.copies}" if chapter.copies > 1 else ""
             several = len(chapters) > 1
             heading = chapter.heading or say("print.main") * several
             places = {number: place for place, number in enumerate(self.listed)}
