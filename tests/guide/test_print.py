@@ -148,7 +148,7 @@ def test_the_users_own_files_are_never_replaced_or_removed(tmp_path):
 def test_a_target_gets_the_way_there_and_back(tmp_path):
     text = kumitate.manual(casket(), tmp_path, targets="pad")[0].read_text("utf-8")
     assert re.findall("^## (.*ssembly)", text, re.MULTILINE) == ["Disassembly", "Assembly"]
-    assert "core" not in text
+    assert ("| pad |" in text, "| core |" in text) == (True, False)
     assert text.count("](remove-") == text.count("](fit-") > 1
 
 

@@ -87,18 +87,22 @@ class _Way:
         for row in rows[np.argsort(self._still[rows, 0, 2], kind="stable")]:
             low, high = self._still[row, :, 2]
             # Work that stands far along the way, as across a frame, need not be passed.
-            if high > top and low < top + 2 * gap + sides[2]:
-                top = max(top, self._reach(self.scene.still[row], own + margin))
+            while high > top and low < (ceiling := top + 2 * gap + sides[2]):
+                found = self._reach(self.scene.still[row], own + margin, top, ceiling)
+                if found <= top:
+                    break
+                top = found
         boxes = self.boxes(slice(fitted))
         rows = _meeting(boxes, own - margin, top)
-        rows = rows[self._boxes[rows, 0, 2] < top + sides[2]]  # nor need a piece that belongs there
+        rows = rows[self._boxes[rows, 0, 2] < top + sides[2]]  # nor a piece that belongs there
         for row in rows[np.argsort(-boxes[rows, 1, 2], kind="stable")]:
             if boxes[row, 1, 2] <= top:
                 break
-            top = max(top, self._reach(self.scene.bodies[row], own - margin))
+            top = max(top, self._reach(self.scene.bodies[row], own - margin, top, np.inf))
         return top
 
-    def _reach(self, body: int, column: Floats) -> float:
+    def _reach(self, body: int, column: Floats, floor: float, ceiling: float) -> float:
+        column[:, 2] = floor, ceiling
         matrix, mesh = self.frame @ self.stock.poses[body].matrix[:3], self.stock.shapes[body].mesh
         matrix[:, 3] += self.frame @ self.shifts[body]
         return reach(mesh.vertices, mesh.triangles, matrix, column)

@@ -131,12 +131,12 @@ def look(
 
 @kernel
 def reach(vertices: Floats, triangles: Ints, matrix: Floats, column: Floats) -> float:
-    """The greatest z of the triangles whose boxes meet the `column` box in x and y."""
+    """The greatest z of the triangles whose boxes meet the `column` box."""
     points, most = carried(vertices, matrix), -np.inf
     for n in range(len(triangles)):
         a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
         within = True
-        for k in range(2):
+        for k in range(3):
             within &= min(points[a, k], points[b, k], points[c, k]) < column[1, k]
             within &= max(points[a, k], points[b, k], points[c, k]) > column[0, k]
         if within:
