@@ -30,6 +30,7 @@ class Stock:
         self._kinds: dict[tuple[Shape, bytes], int] = {}
         self._added: dict[tuple[str | Hardware, bytes], int] = {}
         self._inferred = {line.name: line.number for line in product.lines if line.inferred}
+        self._stand_ins: dict[Hardware, int] = {}
         self._homes: dict[int, int] = {}
         self.kinds = np.array([*map(self._kind, self.shapes, self.poses)], np.intp)
         self.positions = np.array([pose.position for pose in self.poses])
@@ -39,7 +40,9 @@ class Stock:
         return np.array([self.number[part] for part in parts], np.intp)
 
     def undrawn(self, hardware: Hardware) -> int:
-        return self._add(hardware, *stand_in(hardware))
+        if hardware not in self._stand_ins:
+            self._stand_ins[hardware] = self._add(hardware, *stand_in(hardware))
+        return self._stand_ins[hardware]
 
     def moved(self, body: int, shift: Pose) -> int:
         number = self._add(self.sources[body], self.shapes[body], shift @ self.poses[body])
