@@ -27,11 +27,11 @@ def shares_of(plan, instructions):
 
 
 def written(source, **options):
-    """The seconds from the plan to the file, and its bytes."""
+    """The seconds from the plan to the file, on the clock and of the processor, and its bytes."""
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start, used = time.perf_counter(), time.process_time()
         (file,) = kumitate.manual(source, Path(folder, "manual.pdf"), **options)
-        return time.perf_counter() - start, file.stat().st_size
+        return time.perf_counter() - start, time.process_time() - used, file.stat().st_size
 
 
 def main():
@@ -41,16 +41,19 @@ def main():
     parser.add_argument("--no-count", action="store_true", help="do not count pixels")
     arguments = parser.parse_args()
     written(DRILL, targets="battery")  # loads the kernels and the fonts
-    print("| Input | Triangles | Steps | Time | A step | PDF | At least half | Least share |")
+    print(
+        "| Input | Triangles | Steps | A picture | Of processor | PDF | At least half | Least share |"
+    )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for source in arguments.inputs:
         plan = kumitate.plan(source)
         said = [own for _, own in manual_of(plan).instructions(assembling=True)][::-1]
         steps = len(said) * (2 if arguments.job == "both" else 1)
-        seconds, size = written(plan, job=arguments.job)
+        *seconds, size = written(plan, job=arguments.job)
         triangles = sum(len(part.shape.mesh.triangles) for part in plan.assembly.parts)
-        row = [source.name, f"{triangles:,}", steps, f"{seconds:.1f} s", f"{seconds / steps:.2f} s"]
-        row += [f"{size / 1e6:.1f} MB"]
+        # The cover and the overview are pictures too. All else is charged to them and the steps.
+        each = [f"{own / (steps + 2):.2f} s" for own in seconds]
+        row = [source.name, f"{triangles:,}", steps, *each, f"{size / 1e6:.1f} MB"]
         if not arguments.no_count:
             shares = shares_of(plan, said)
             row += [f"{sum(own >= 0.5 for own in shares)} of {len(shares)}", f"{min(shares):.2f}"]

@@ -19,6 +19,7 @@ from kumitate.guide.pictures.sight import Standpoint
 from kumitate.guide.pictures.stock import Stock
 from kumitate.model.hardware import Hardware
 from kumitate.model.product import Product
+from kumitate.model.shape import Mesh
 
 BASE = box((0, 0, 0), (100, 80, 10))
 CAMERA = Standpoint(38, 32).camera(UP, (0.0, -1.0, 0.0))
@@ -74,6 +75,14 @@ def test_a_step_between_parallel_faces_and_the_meeting_of_two_parts_are_drawn():
         canvas, projection = rendered(*solids)
         assert inked(canvas, projection, (-10, 10, 8), (10, 10, 8)) == 1
         assert inked(canvas, projection, (-10, -10, 0), (10, -10, 0)) == 1
+
+
+def test_an_open_sheet_is_drawn_from_either_side():
+    corners = np.array([(-20, -20, 0), (20, -20, 0), (0, 20, 0)], float)
+    for order in ([0, 1, 2], [0, 2, 1]):
+        canvas, _ = rendered(Mesh(corners, np.array([order])))
+        area = (canvas.things == 0).sum() / canvas.density**2
+        assert area == pytest.approx(40 * 40 / 2 * CAMERA[2, 2], rel=0.01)
 
 
 def test_a_ghost_hides_nothing():

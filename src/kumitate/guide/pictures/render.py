@@ -10,7 +10,7 @@ from kumitate.geometry.kernels.raster import drawing
 from kumitate.geometry.kernels.raster.triangles import FAR, Depths
 from kumitate.geometry.repair import components
 from kumitate.guide.pictures.canvas import INK, NOTHING, Canvas
-from kumitate.guide.pictures.stock import Stock, around
+from kumitate.guide.pictures.stock import Stock, around, is_closed
 from kumitate.model.arrays import Floats, Indices, Ints
 from kumitate.model.shape import Mesh, Shape, once_per_shape
 
@@ -19,6 +19,7 @@ PENS = ((0.30, INK), (0.19, INK), (0.11, 60.0), (0.08, 165.0))
 FINE_PENS = ((0.17, INK), (0.15, INK), (0.09, 70.0), (0.0, 0.0))
 _GHOST_PENS = ((0.0, 0.0), (0.12, 140.0), (0.08, 180.0), (0.0, 0.0))
 _SMOOTH = math.cos(math.radians(33))
+_MOST_ROWS = 2_000_000  # of the table of visible triangles, to begin with
 _DOWN = np.array([[1.0], [-1.0], [1.0]])
 
 
@@ -99,15 +100,19 @@ def _sampled(
     stock, fineness = display.stock, drawing.FINE * canvas.density
     size = drawing.FINE * np.array(canvas.tones.shape)
     depths, faces = np.full(size, FAR, np.float32), np.full(size, NOTHING, np.int32)
-    table, used = np.empty((0, drawing.COLUMNS)), 0
+    # Few triangles show, and the rows that are never written take no memory.
+    most = min(sum(len(stock.shapes[body].mesh.triangles) for body, _ in bodies), _MOST_ROWS)
+    table, used = np.empty((most, drawing.COLUMNS)), 0
     for body, thing in bodies:
-        mesh = stock.shapes[body].mesh
+        shape = stock.shapes[body]
+        mesh = shape.mesh
         if used + len(mesh.triangles) > len(table):
-            more = np.empty((used + len(mesh.triangles), drawing.COLUMNS))
-            table = np.vstack([table[:used], more])
+            table = np.vstack(
+                [table[:used], np.empty((used + len(mesh.triangles), drawing.COLUMNS))]
+            )
         matrix = projection.linear @ stock.poses[body].matrix[:3]
         matrix[:, 3] += projection(display.shifts[body])
-        surface = mesh.vertices, mesh.triangles, *_shading(stock.shapes[body])
+        surface = mesh.vertices, mesh.triangles, *_shading(shape), is_closed(shape)
         used = drawing.lay(*surface, fineness * matrix, thing, depths, faces, table, used)
     return depths, faces, table
 

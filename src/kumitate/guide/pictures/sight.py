@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from kumitate.geometry.cores import in_parallel
 from kumitate.geometry.kernels.raster.sight import CELLS, look, map_depths
-from kumitate.guide.pictures.stock import Stock
+from kumitate.guide.pictures.stock import Stock, is_closed
 from kumitate.model.arrays import Floats, Indices, Vector
-from kumitate.model.shape import Shape, once_per_shape
 
 Table = TypeVar("Table", bound=NDArray[Any])
 
@@ -108,19 +107,11 @@ class Sight:
         def map_kind(kind: int) -> None:
             cameras, shape = np.zeros((len(self.cameras), 3, 4)), stock.shapes[fresh[kind]]
             cameras[:, :, :3] = self.cameras @ stock.poses[fresh[kind]].rotation.round(6)
-            surface = shape.mesh.vertices, shape.mesh.triangles, _is_closed(shape)
+            surface = shape.mesh.vertices, shape.mesh.triangles, is_closed(shape)
             map_depths(*surface, cameras, self._maps[kind], self._frames[kind])
 
         in_parallel(map_kind, list(fresh))
         self._mapped[list(fresh)] = True
-
-
-@once_per_shape
-def _is_closed(shape: Shape) -> bool:
-    mesh = shape.mesh
-    return bool(
-        mesh.volume > 0 and np.abs(mesh.areas @ mesh.normals).max() < 1e-6 * mesh.areas.sum()
-    )
 
 
 def _grown(table: Table, rows: int) -> Table:

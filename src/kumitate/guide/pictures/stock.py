@@ -10,7 +10,7 @@ from kumitate.model.hardware import Hardware
 from kumitate.model.pose import Pose
 from kumitate.model.product import Product
 from kumitate.model.reports import Item
-from kumitate.model.shape import Shape
+from kumitate.model.shape import Shape, once_per_shape
 from kumitate.recognition.listing.names import standard_name
 
 
@@ -74,11 +74,15 @@ class Stock:
     def extents(self, bodies: Indices, frame: Floats, *, tight: bool = False) -> Floats:
         """Boxes (n, 2, 3) along the frame's rows. Slanting ones are loose, unless `tight`."""
         if tight and np.abs(frame).max(axis=1).min() < 1 - 1e-9:
-            along = (frame @ self.points(body).T for body in bodies)
-            return np.array([(own.min(axis=1), own.max(axis=1)) for own in along]).reshape(-1, 2, 3)
+            return np.array([self._tight(body, frame) for body in bodies]).reshape(-1, 2, 3)
         low, high = self.boxes[bodies, 0], self.boxes[bodies, 1]
         middle, half = (low + high) @ frame.T / 2, (high - low) @ np.abs(frame).T / 2
         return np.stack([middle - half, middle + half], axis=1)
+
+    def _tight(self, body: int, frame: Floats) -> Floats:
+        matrix = frame @ self.poses[body].matrix[:3]
+        along = matrix[:, :3] @ self.shapes[body].mesh.vertices.T
+        return np.asarray(np.array([along.min(axis=1), along.max(axis=1)]) + matrix[:, 3])
 
     def _kind(self, shape: Shape, pose: Pose) -> int:
         turned = (pose.rotation.round(6) + 0.0).tobytes()
@@ -94,6 +98,15 @@ class Stock:
             self.positions = np.vstack([self.positions, pose.position])
             self.boxes = np.concatenate([self.boxes, [around(self.points(number))]])
         return number
+
+
+@once_per_shape
+def is_closed(shape: Shape) -> bool:
+    """Whether no view can show the back of a triangle."""
+    mesh = shape.mesh
+    return bool(
+        mesh.volume > 0 and np.abs(mesh.areas @ mesh.normals).max() < 1e-6 * mesh.areas.sum()
+    )
 
 
 def around(points: Floats) -> Floats:

@@ -47,6 +47,7 @@ def lay(
     triangles: Ints,
     normals: Depths,
     patches: Ints,
+    closed: bool,
     matrix: Floats,
     thing: int,
     depths: Depths,
@@ -62,7 +63,8 @@ def lay(
     scale = math.sqrt(matrix[0, 0] ** 2 + matrix[0, 1] ** 2 + matrix[0, 2] ** 2)
     for n in range(len(triangles)):
         a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
-        if not fill(points, (a, b, c), depths, faces, used, _TIE):
+        front = winding(points, a, b, c) < 0
+        if (closed and not front) or not fill(points, (a, b, c), depths, faces, used, _TIE):
             continue
         row = table[used]
         row[THING], row[PATCH] = thing, patches[n]
@@ -70,7 +72,7 @@ def lay(
             points, (a, b, c), points[a, 2], points[b, 2], points[c, 2]
         )
         # An open sheet shows its back too, and that is lit as a front.
-        outward = (1.0 if winding(points, a, b, c) < 0 else -1.0) / scale
+        outward = (1.0 if front else -1.0) / scale
         row[TONE], row[TONE + 1], row[TONE + 2] = plane(
             points,
             (a, b, c),
