@@ -41,9 +41,7 @@ def main():
     parser.add_argument("--no-count", action="store_true", help="do not count pixels")
     arguments = parser.parse_args()
     written(DRILL, targets="battery")  # loads the kernels and the fonts
-    print(
-        "| Input | Triangles | Steps | A picture | Of processor | PDF | At least half | Least share |"
-    )
+    print("| Input | Triangles | Steps | A picture | Of processor | PDF | Half seen | Least |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for source in arguments.inputs:
         plan = kumitate.plan(source)

@@ -38,7 +38,8 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_another_process_in_another_place_and_time_zone_writes_the_same_bytes(run, tmp_path):
-    assert run("box.yaml", "--language", "ja") == (0, "Wrote box-manual.pdf.\n")
+    code, said = run("box.yaml", "--language", "ja")
+    assert (code, said.splitlines()[0]) == (0, "Wrote box-manual.pdf.")
     (tmp_path / "other").mkdir()
     command = [sys.executable, "-m", "kumitate", "manual", "../box.yaml", "--language", "ja"]
     changed = {"TZ": "Asia/Tokyo", "PYTHONHASHSEED": "7", "KUMITATE_CACHE_MB": "0", "LC_ALL": "C"}

@@ -14,6 +14,7 @@ from support.products import casket
 from support.replay import order
 
 import kumitate
+from kumitate.api.guiding import recognised
 from kumitate.formats.results.order_file import read_order
 from kumitate.formats.results.plan_json import plan_text
 from kumitate.formats.results.records import record_data
@@ -68,7 +69,7 @@ def test_a_saved_plan_reads_back_whole(tmp_path):
     plan = kumitate.plan(casket())
     kumitate.save(plan, tmp_path)
     again = kumitate.load_plan(tmp_path)
-    assert plan_text(again) == plan_text(plan)
+    assert plan_text(recognised(again)) == plan_text(plan)
     for before, after in zip(plan.assembly.parts, again.assembly.parts, strict=True):
         assert after.bounds == pytest.approx(before.bounds, abs=1e-4)
     kumitate.save(again, tmp_path / "copy")

@@ -103,6 +103,7 @@ def _sampled(
     # Few triangles show, and the rows that are never written take no memory.
     most = min(sum(len(stock.shapes[body].mesh.triangles) for body, _ in bodies), _MOST_ROWS)
     table, used = np.empty((most, drawing.COLUMNS)), 0
+    mirrored = np.linalg.det(projection.camera) < 0  # a mirror swaps front and back
     for body, thing in bodies:
         shape = stock.shapes[body]
         mesh = shape.mesh
@@ -112,7 +113,8 @@ def _sampled(
             )
         matrix = projection.linear @ stock.poses[body].matrix[:3]
         matrix[:, 3] += projection(display.shifts[body])
-        surface = mesh.vertices, mesh.triangles, *_shading(shape), is_closed(shape)
+        closed = is_closed(shape) and not mirrored
+        surface = mesh.vertices, mesh.triangles, *_shading(shape), closed
         used = drawing.lay(*surface, fineness * matrix, thing, depths, faces, table, used)
     return depths, faces, table
 
