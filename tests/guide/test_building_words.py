@@ -1,12 +1,13 @@
 """What a builder is told: verbs, hints, repeats, and the report."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from support.blocks import assembly, box, rod
 from support.guides import casket_plan, drill_plan, instructions
-from support.hardware import drilled
+from support.hardware import drilled, extrusion
 from support.products import bolted, lamp
 
 import kumitate
@@ -96,3 +97,45 @@ def test_a_second_person_can_take_a_subassembly(tmp_path):
     report = json.loads((tmp_path / "service.json").read_text())["building"]
     assert report["side_by_side"]
     assert report["seconds"] / 2 <= report["seconds_for_two"] < report["seconds"]
+
+
+def test_unlike_clips_on_one_side_are_one_instruction_with_all_their_screws():
+    places = (-15, -12), (-15, 12), (12, -12), (12, 0), (12, 12)
+    body, left, right = BLOCK, box((-19, -18, 0), (-11, 18, 4)), box((6, -18, 0), (19, 18, 4))
+    for place in places:
+        body -= rod(1.65, -15, 1, place)
+        left, right = (own - rod(2.25, -1, 5, place) for own in (left, right))
+    (only,) = built(assembly({"body": body, "strap": left, "cleat": right}))
+    assert only.sentence.endswith(
+        "on the body, and fasten them with five M4 × 10 screws (3 mm hex key)."
+    )
+
+
+def test_a_part_slides_only_where_something_guides_it():
+    def said(**solids):
+        (step,) = (plan := kumitate.plan(assembly(solids))).steps
+        sideways = replace(plan, steps=(replace(step, up=(1.0, 0.0, 0.0)),))
+        return instructions(sideways, assembling=True)[0].sentence.split(" from ")[0]
+
+    assert said(block=BLOCK, pad=box((-5, -5, 0), (5, 5, 2))) == "Place the pad against the block"
+    pocket = box((-5, -5, -9), (5, 5, 0))
+    assert said(block=BLOCK - pocket, plug=pocket) == "Slide the plug into the block"
+
+
+def test_a_frames_joint_says_that_it_needs_a_fastener():
+    beam = extrusion(100).rotate((0, 90, 0)).translate((10, 0, 100))
+    (only,) = built(assembly({"post": extrusion(200), "beam": beam}))
+    assert "the model shows no fastener" in only.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "title"),
+    [
+        ("Top Hat v13", "a/hat.step", "Top Hat"),
+        ("(Unsaved)", "a/Slide_Swipe.step", "Slide Swipe"),
+        ("Assembly 1", "a/untitled.step", "Assembly 1"),
+    ],
+)
+def test_the_title_is_not_the_exporters(name, source, title):
+    model = replace(bolted(), name=name, source=source)
+    assert manual_of(kumitate.plan(model)).title == title

@@ -84,10 +84,10 @@ def test_a_subassembly_is_built_first_under_its_own_heading():
 @pytest.mark.parametrize(
     ("up", "way", "preparation", "sentence"),
     [
-        (UP, (1, 0, 0), "", "Slide the lid off the base, to the right."),
-        (UP, (0, -1, 0.6), "", "Slide the lid off the base, towards the front at an angle."),
+        (UP, (1, 0, 0), "", "Take the lid off the base, to the right."),
+        (UP, (0, -1, 0.6), "", "Take the lid off the base, towards the front at an angle."),
         (DOWN, DOWN, "Turn the work upside down.", "Lift the lid off the base."),
-        (DOWN, (1, 0, 0), "Turn the work upside down.", "Slide the lid off the base, to the left."),
+        (DOWN, (1, 0, 0), "Turn the work upside down.", "Take the lid off the base, to the left."),
         ((1, 0, 0), (1, 0, 0), "Turn the work so that its right side faces up.",
          "Lift the lid off the base."),
     ],
@@ -126,7 +126,7 @@ def test_a_product_drawn_with_y_up_needs_no_turning_and_has_z_in_front():
     )
     assert (only.preparation, only.sentence) == (
         "",
-        "Slide the lid off the base, towards the front.",
+        "Take the lid off the base, towards the front.",
     )
 
 

@@ -16,15 +16,18 @@ def test_a_screw_goes_by_its_size_and_a_cover_by_its_tidied_name():
 
 
 def test_a_screw_sits_first_in_what_it_holds_down():
-    assert recognised(screwed()).hosts["a"][:2] == (Host("cover", True), Host("body", True))
+    assert recognised(screwed()).hosts["a"][:2] == (
+        Host("cover", True, True),
+        Host("body", True, True),
+    )
 
 
 def test_a_plug_is_in_its_block_but_a_collar_is_on_its_shaft():
     block = box((-20, -20, 0), (20, 20, 30)) - box((-5, -5, 10), (5, 5, 31))
     plugged = recognised({"plug": box((-5, -5, 10), (5, 5, 25)), "block": block})
-    assert plugged.hosts == {"plug": (Host("block", True),), "block": ()}
+    assert plugged.hosts == {"plug": (Host("block", True, True),), "block": ()}
     collared = recognised({"collar": ring(20, 23, 20, 35), "shaft": rod(10, 0, 200)})
-    assert collared.hosts["collar"] == (Host("shaft", False),)
+    assert collared.hosts["collar"] == (Host("shaft", False, True),)
 
 
 def test_the_list_has_a_line_for_each_shape_and_no_two_read_alike():

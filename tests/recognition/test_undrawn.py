@@ -3,7 +3,7 @@
 import pytest
 from manifold3d import Manifold
 from support.blocks import assembly, box, rod
-from support.hardware import drilled, hexagon, m6_nut, m6_screw, plate, rail, ring
+from support.hardware import drilled, extrusion, hexagon, m6_nut, m6_screw, plate, rail, ring
 from support.recognition import POSE, recognised
 
 import kumitate
@@ -204,3 +204,25 @@ def test_one_empty_hole_beside_a_drawn_screw_counts_only_if_it_is_of_that_size(w
     cover = plate(0, 5, 6.6) - rod(wide / 2, -1, 6, (25, 0))
     body = plate(-15, 0, 5) - rod(narrow / 2, -16, 1, (25, 0))
     assert len(recognised({"a": m6_screw(5, 16), "cover": cover, "body": body}).undrawn) == count
+
+
+def test_a_panels_edge_that_is_drawn_into_a_screw_does_not_replace_its_t_nut():
+    slot = box((-99, -3.2, -3), (99, 3.2, 1)) + box((-99, -6, -9), (99, 6, -2))
+    solids = {
+        "clip": plate(2, 6, 6.6),
+        "panel": box((-60, 2.6, 0), (60, 200, 2)),
+        "rail": box((-60, -10, -20), (60, 10, 0)) - slot,
+        "screw": m6_screw(6, 12),
+    }
+    (nut,) = recognised(solids).undrawn
+    assert (nut.hardware[0].style, nut.joins) == ("t-nut", ("screw", "clip", "rail"))
+
+
+def test_an_extrusion_that_ends_against_another_is_joined_to_it_but_one_beside_it_is_not():
+    beam = extrusion(200).rotate((0, 90, 0)).translate((10, 0, 100))
+    solids = {"post": extrusion(200), "beam": beam, "twin": extrusion(200).translate((0, 20, 0))}
+    product = recognised(solids)
+    assert [(own.ends, own.kind) for own in product.connections] == [(("beam", "post"), "screwed")]
+    assert [own.parts for own in product.doubts if own.kind == "connection"] == [("beam", "post")]
+    plain = {"post": box((-10, -10, 0), (10, 10, 200)), "beam": box((10, -10, 90), (210, 10, 110))}
+    assert not recognised(plain).connections

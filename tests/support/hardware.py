@@ -72,6 +72,13 @@ def drilled(bottom, top, hole, floor=None, at=((0, 0), (25, 0))):
     return solid
 
 
+def extrusion(length):
+    """A 20 mm extrusion up from the origin, with such a slot in each of its four sides."""
+    slot = box((7, -3, -1), (11, 3, 999)) + box((4, -3.9, -1), (8, 3.9, 999))
+    slots = [slot.rotate((0, 0, angle)) for angle in (0, 90, 180, 270)]
+    return box((-10, -10, 0), (10, 10, length)) - (slots[0] + slots[1] + slots[2] + slots[3])
+
+
 def rail(top):
     """A 20 mm extrusion along x, with a 6 mm slot in its top: lips 2 thick, and 6 deep in all."""
     slot = box((-99, -3, top - 3), (99, 3, top + 1)) + box((-99, -6, top - 6), (99, 6, top - 2))

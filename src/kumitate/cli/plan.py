@@ -67,6 +67,7 @@ def run(
     from kumitate.api.saving import plan_files, write_plan_files
     from kumitate.cache.fingerprints import fingerprint
     from kumitate.formats.common.limits import read_bytes
+    from kumitate.recognition.listing.cleaning import title_of
 
     def worked_out() -> Outcome:
         timed = _timed(assembly, times)
@@ -85,7 +86,14 @@ def run(
             assembly = options.load(source, reading)
         content = fingerprint(replace(assembly, source="", files=()))
         asked = targets, removed, time_limit, assembling, language, all_plans, as_json
-        name = store.key("plan", content, reading.tolerance, asked, times and read_bytes(times))
+        name = store.key(
+            "plan",
+            content,
+            title_of(assembly),
+            reading.tolerance,
+            asked,
+            times and read_bytes(times),
+        )
         outcome: Outcome = store.fetch(name) or worked_out()
         write_plan_files(outcome.files, folder, assembly, times)
     warn(outcome.notices)

@@ -14,6 +14,7 @@ from kumitate.guide.text.wording import Wording
 from kumitate.model.manual import Chapter, DesignWarning, Instruction, Label, Manual, View
 from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Item
+from kumitate.recognition.listing.cleaning import title_of
 
 
 def compose(plan: Plan, language: str = "en") -> Manual:
@@ -62,7 +63,7 @@ class _Edition:
         targets = route.targets and self.names.listed(route.targets, say)
         return Manual(
             language=say.code,
-            title=route.assembly.name,
+            title=title_of(route.assembly),
             purpose=say("document.target", what=targets) if targets else "",
             labels=self._labels,
             items=self._handled(handled) if route.targets else self._items,

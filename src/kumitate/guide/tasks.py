@@ -1,22 +1,29 @@
 """A plan's steps, merged into the operations that a person would count, in no language yet."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from kumitate.guide.text.names import Names
-from kumitate.guide.text.orientation import Orientation, dot, lying, normalised, resting
+from kumitate.guide.text.orientation import SQUARE, Orientation, dot, lying, normalised, resting
 from kumitate.model.hardware import SEATED, SHANKED, Connection, ConnectionKind, Undrawn
 from kumitate.model.likeness import likeness
 from kumitate.model.plan import Action, Plan, Step
+from kumitate.model.product import Host, Name
 from kumitate.planning.building.operations import operations_of, stacks_of
 from kumitate.recognition.listing.names import standard_name
 
 Verb: TypeAlias = (
-    Action | Literal["drive", "lift", "pull", "melt", "press", "snap", "glue", "clip", "cling"]
+    Action
+    | Literal["drive", "lift", "place", "pull", "melt", "press", "snap", "glue", "clip", "cling"]
 )
 Bench: TypeAlias = int | None  # the step that set a subassembly aside; None for the main one
+
+MOST_KINDS = 3  # of parts that one instruction fastens side by side
+PLAY = 1.0  # mm: a part that is no further from its seat just settles onto it
+_ALONG = 0.7  # the cosine to a face's normal below which a part slides over it
 
 _VERBS: dict[ConnectionKind | None, Verb] = {
     "heat-set": "melt", "pressed": "press", "captive": "press", "snapped": "snap", "glued": "glue",
@@ -31,7 +38,8 @@ class Task:
     `shown` are the steps on the first copy: those that are `placed`, and those of their fasteners.
     All have lost their `rest`, but for its first part: it is long, and follows from the steps
     before. `subassembly` is empty for the main one. `hosts` are what the placed parts come off, or
-    out of if `inside`. `last` lists what stays, if nothing more is taken from it.
+    out of if `inside`. `last` lists what stays, if nothing more is taken from it. It is `even`
+    if each placed part has the same fasteners.
     """
 
     steps: tuple[Step, ...]
@@ -45,6 +53,7 @@ class Task:
     hosts: tuple[str, ...] = ()
     inside: bool = False
     last: tuple[str, ...] = ()
+    even: bool = True
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -70,10 +79,13 @@ class Tasks:
         for screw in self.product.undrawn:
             for part in screw.joins:
                 self._undrawn[part].append(screw)
-        self._guests: dict[str, list[str]] = defaultdict(list)
+        # As the host sees them: it goes into a ring that is round it.
+        self._guests: dict[str, list[Host]] = defaultdict(list)
         for part, hosts in self.product.hosts.items():
             for host in hosts:
-                self._guests[host.part].append(part)
+                ring = host.guides and not host.inside
+                self._guests[host.part].append(replace(host, part=part, inside=ring))
+        self.play = PLAY * (not plan.assembly.unitless) + 2 * plan.tolerance
 
     def of(self, route: Plan, pauses: Container[int] = ()) -> list[Task]:
         """A task also ends after each number of steps in `pauses`, whatever comes next.
@@ -85,7 +97,8 @@ class Tasks:
         previous, done = None, 0
         for benches, task, rest in self._rounds(route, pauses):
             alike = benches, self._likeness(task), task.orientation
-            if alike != previous or task.verb == "manoeuvre" or done in pauses:
+            beside = previous and previous[::2] == alike[::2] and self._beside(task, runs[-1])
+            if not (alike == previous or beside) or task.verb == "manoeuvre" or done in pauses:
                 runs.append([])
             runs[-1].append(task)
             previous, done, ends[benches[:1]] = alike, done + len(task.steps), (len(runs) - 1, rest)
@@ -136,23 +149,59 @@ class Tasks:
         kinds = sorted(min(shape, product.mirrors.get(shape, shape)) for shape in shapes)
         if len(things) > 1 or product.role(things[0][0]) != "part" or len(task.shown) == 1:
             kinds = sorted(str(self.names.kind[thing]) for thing in things)
-        fasteners = Counter(self.names.of[product.things(own.remove)[0]] for own in task.fasteners)
-        fasteners.update(standard_name(own) for screw in task.undrawn for own in screw.hardware)
-        return kinds, task.verb, step.tool, fasteners
+        return kinds, task.verb, step.tool, self._fasteners(task)
+
+    def _fasteners(self, task: Task) -> Counter[Name]:
+        things = (self.product.things(own.remove)[0] for own in task.fasteners)
+        undrawn = (standard_name(own) for screw in task.undrawn for own in screw.hardware)
+        return Counter((*(self.names.of[thing] for thing in things), *undrawn))
+
+    def _beside(self, task: Task, run: Sequence[Task]) -> bool:
+        """Whether it is one more part for the same side of the work, with the same screws."""
+        steps = [own.placed[0] for own in (task, *run)]
+        if any(len(self.product.things(own.remove)) > 1 or len(own.moves) > 1 for own in steps):
+            return False
+        ways = [normalised(own.moves[0].translate) for own in steps]
+        others = {part for own in steps[1:] for part in own.remove}
+        met = (*self.product.hosts[steps[0].remove[0]], *self._guests[steps[0].remove[0]])
+        kinds = self._fasteners(task).keys()
+        return (
+            bool(kinds)
+            and all(own.verb == task.verb and self._fasteners(own).keys() == kinds for own in run)
+            and all(dot(way, ways[0]) > SQUARE for way in ways)
+            and len({self.names.make(own.remove) for own in steps}) <= MOST_KINDS
+            and all(own.part not in others for own in met)
+        )
 
     def _merged(self, run: list[Task], last: tuple[str, ...]) -> Task:
         first = run[0]
         hosts = tuple(dict.fromkeys(host for task in run for host in task.hosts))
         agreed = all(task.hosts and task.inside == first.inside for task in run)
+        if not agreed or len(self.names.kinds(hosts)) > 1:
+            hosts = self._shared_host(run) or hosts * (agreed and len(self.names.kinds(hosts)) <= 2)
         return replace(
             first,
             steps=tuple(step for task in run for step in task.steps),
             shown=tuple(step for task in run for step in task.shown),
             placed=tuple(step for task in run for step in task.placed),
             undrawn=tuple(screw for task in run for screw in task.undrawn),
-            hosts=hosts * (agreed and len(self.names.kinds(hosts)) <= 2),
+            hosts=hosts,
             last=last,
+            even=all(self._fasteners(task) == self._fasteners(first) for task in run),
         )
+
+    def _shared_host(self, run: Sequence[Task]) -> tuple[str, ...]:
+        """One part's host that all the others bear on too, in the same way: the clips' panel."""
+        met = [
+            {
+                h.part
+                for p in task.placed[0].remove
+                for h in self.product.hosts[p]
+                if h.inside == run[0].inside
+            }
+            for task in run
+        ]
+        return next((t.hosts for t in run if t.hosts and all(t.hosts[0] in own for own in met)), ())
 
     def _task(
         self,
@@ -173,12 +222,20 @@ class Tasks:
         tied.update(part for screw in undrawn for part in screw.joins)
         tied = {part for part in tied if stays(part) and product.role(part) in ("part", "motor")}
         ordered = (*lead, *(part for part in step.remove if part not in lead))
-        hosts = [(h.part, h.inside) for p in ordered for h in product.hosts[p] if stays(h.part)]
-        hosts.sort(key=lambda own: (all(c.engaged != own[0] for c in made), own[0] not in tied))
-        guests = tied or [own for part in ordered for own in self._guests[part] if stays(own)]
-        others = sorted(guests) or step.rest * (len(step.rest) == 1)
-        host, inside = hosts[0] if hosts else (self.names.largest(others) if others else "", False)
-        verb = self._verb(step, orientation, made[0].kind if made else None)
+        hosts = [own for part in ordered for own in product.hosts[part] if stays(own.part)]
+        guests = [own for part in ordered for own in self._guests[part] if stays(own.part)]
+        way, bearing = normalised(step.moves[-1].translate), (*hosts, *guests)
+        faces = [abs(dot(own.normal, way)) for own in bearing if own.normal]
+        guided = any(own.guides for own in bearing) or max(faces, default=1.0) < _ALONG
+        met = (own for part in lead for own in (*product.hosts[part], *self._guests[part]))
+        hosts[:0] = [
+            h for h in met if h.guides and stays(h.part) and product.role(h.part) != "washer"
+        ]
+        hosts.sort(key=lambda own: (all(c.engaged != own.part for c in made), own.part not in tied))
+        others = sorted(tied or (own.part for own in guests)) or step.rest * (len(step.rest) == 1)
+        chosen = hosts[0] if hosts else Host(self.names.largest(others) if others else "", False)
+        host, inside = chosen.part, chosen.inside
+        verb = self._verb(step, orientation, made[0].kind if made else None, guided or inside)
         inside |= verb == "pull" or any(c.kind in SEATED and c.engaged == host for c in made)
         steps = tuple(replace(own, rest=own.rest[:1]) for own in whole)
         seen = self.names.seen_from(host, step.remove) if host else ()
@@ -186,16 +243,28 @@ class Tasks:
             steps, steps, steps[-1:], (*undrawn,), verb, orientation, hosts=seen, inside=inside
         )
 
-    def _verb(self, step: Step, orientation: Orientation, kind: ConnectionKind | None) -> Verb:
+    def _verb(
+        self, step: Step, orientation: Orientation, kind: ConnectionKind | None, guided: bool
+    ) -> Verb:
         """By the connection that is made; failing that by what moves, and which way."""
         forced = any(caution.kind == "forced" for caution in step.cautions)
-        if kind in _VERBS and step.action in ("slide", "stretch", "force") and not forced:
+        action = "slide" if self.wiggles(step) else step.action
+        if kind in _VERBS and action in ("slide", "stretch", "force") and not forced:
             return _VERBS[kind]
-        if step.action != "slide":
-            return step.action
+        if action != "slide":
+            return action
         things = self.product.things(step.remove)
         role = self.product.role(things[0][0]) if len(things) == 1 else "part"
         if role in SHANKED:
             return "drive" if role == "pin" else "pull"
-        upward = dot(normalised(step.moves[0].translate), orientation.up) > 0.9
-        return "lift" if upward and not self.plan.assembly.planar else "slide"
+        if self.plan.assembly.planar:
+            return "slide"
+        upward = dot(normalised(step.moves[-1].translate), orientation.up) > 0.9
+        return "lift" if upward else "slide" if guided else "place"
+
+    def wiggles(self, step: Step) -> bool:
+        """Whether the moves of a manoeuvre are too small for a hand to make one by one."""
+        small = (
+            not own.rotate and math.hypot(*own.translate) < self.play for own in step.moves[:-1]
+        )
+        return step.action == "manoeuvre" and not step.waivers and all(small)

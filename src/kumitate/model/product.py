@@ -97,10 +97,15 @@ class Line:
 
 @dataclass(frozen=True)
 class Host:
-    """A part that another sits on, or `inside`."""
+    """A part that another sits on, or `inside`. It `guides` that if they meet on two sides.
+
+    `normal` is that of the largest face on which they bear.
+    """
 
     part: str
     inside: bool
+    guides: bool = False
+    normal: Vector | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from kumitate.recognition.connections.checks import check_holes, check_screws
 from kumitate.recognition.connections.couplings import find_couplings
 from kumitate.recognition.connections.declared import apply_declared_joints, apply_declared_threads
+from kumitate.recognition.connections.frames import find_butt_joints
 from kumitate.recognition.connections.holes import table_of
 from kumitate.recognition.connections.seats import find_seats, mark_captives
 from kumitate.recognition.connections.snaps import find_snaps
@@ -32,6 +33,7 @@ def settle_connections(found: Findings) -> None:
     holes = table_of(found)
     infer_screws(found, holes)
     check_holes(found, holes)
+    find_butt_joints(found)
     find_snaps(found)
     apply_declared_joints(found)
     mark_captives(found)

@@ -213,6 +213,12 @@ class Findings:
         pairs = (frozenset((number, other)) for other in sorted(others))
         return [self.connections[pair] for pair in pairs if pair in self.connections]
 
+    def fastened(self) -> list[list[int]]:
+        """The parts of each connection, and of each screw that is not drawn."""
+        named = [(c.fastener, c.engaged, *c.clamped) for c in self.connections.values()]
+        named += [screw.joins for screw in self.undrawn]
+        return [[self.scene.index[part] for part in parts] for parts in named]
+
     def flag(self, kind: FlawKind, message: str, *numbers: int) -> None:
         """Record a flaw, unless the user accepts it. `message` has a {} for each part."""
         if not any(kind in (self.pieces[number].declared.accept or ()) for number in numbers):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -40,8 +41,9 @@ class Notes:
         for part in (*new, *task.last[: len(task.last) == 1]):
             yield from filter(None, [product.assembly.by_id[part].declared.note])
         if task.verb == "manoeuvre":
-            moves = task.placed[0].moves[:: -1 if self.assembling else 1]
-            yield from (self._move(task, move, number) for number, move in enumerate(moves, 1))
+            yield from self._moves(task)
+        elif any(map(self.wording.tasks.wiggles, task.placed)):
+            yield say("hint.wiggle")
         if any(step.action == "unscrew" and not _is_right_handed(step) for step in task.shown):
             yield say("detail.left-handed")
         hardware = self.wording.hardware(task)
@@ -66,6 +68,7 @@ class Notes:
             yield say(key, what=some(kind[0], say, len(hosts)), host=self.names.listed(things, say))
         if len(task.placed) == 1 or task.verb == "unscrew":
             yield from [say("hint.crosswise")] * _is_pattern(self.wording.hardware(task))
+        yield from [say("hint.butt-joint")] * self._makes_butt_joint(task)
         magnets = sum(own.role == "magnet" for own in product.hardware.values())
         if magnets > 1 and any(product.role(part) == "magnet" for part in new):
             yield say("hint.polarity")
@@ -80,6 +83,21 @@ class Notes:
                 key = "hint.recess" if odd.recess else "hint.boss"
                 yield say(key, what=what, way=say(f"way.{side}"))
 
+    def _makes_butt_joint(self, task: Task) -> bool:
+        return any(
+            (one in task.parts and other in task.hosts)
+            or (other in task.parts and one in task.hosts)
+            for one, other in self._butted
+        )
+
+    @cached_property
+    def _butted(self) -> list[tuple[str, str]]:
+        """The pairs that are taken to be screwed together, though neither is hardware."""
+        screwed = (
+            own for own in self.product.connections if own.kind == "screwed" and not own.thread
+        )
+        return [own.ends for own in screwed if self.product.hardware.keys().isdisjoint(own.ends)]
+
     def _details(self, task: Task) -> Iterator[str]:
         say, names, step = self.say, self.names, task.placed[0]
         lead = names.assembly.by_id[names.largest(step.remove)]
@@ -88,7 +106,8 @@ class Notes:
             yield say("detail.inferred")
         if others:
             yield say("detail.together", parts=names.listed(step.remove, say, 12))
-        yield from self._turning(step) if task.verb != "manoeuvre" else ()
+        yield from self._turning(step) if step.action != "manoeuvre" else ()
+        yield from self._moves(task) if self.wording.tasks.wiggles(step) else ()
         for own in {names.make(own.remove): own for own in task.shown}.values():
             length = say.figure(sum(math.hypot(*move.translate) for move in own.moves))
             axis = axis_text(self._sensed(own.moves[-1].translate))
@@ -115,14 +134,23 @@ class Notes:
             else:
                 yield self.say("detail.degrees", sense=sense, degrees=self.say.figure(degrees))
 
-    def _move(self, task: Task, move: Move, number: int) -> str:
+    def _moves(self, task: Task) -> Iterator[str]:
+        moves = task.placed[0].moves[:: -1 if self.assembling else 1]
+        free = 1 if self.assembling else len(moves)
+        return (self._move(task, own, n, n == free) for n, own in enumerate(moves, 1))
+
+    def _move(self, task: Task, move: Move, number: int, free: bool) -> str:
+        """The move that is `free` of the work may be of any length."""
         what = self.names.the_group(move.parts, self.say)
+        if free:
+            way = self.wording.way(task.orientation, move.translate, coming=self.assembling)
+            return self.say(f"detail.free-{self.wording.sense}", number=number, what=what, way=way)
         if turn := move.rotate:
             degrees = self.say.figure(-turn.degrees if self.assembling else turn.degrees)
             axis = axis_text(turn.axis)
             return self.say("detail.turn", number=number, what=what, degrees=degrees, axis=axis)
         way = self.wording.way(task.orientation, self._sensed(move.translate))
-        length = self.say.figure(math.hypot(*move.translate))
+        length = self.say.figure(float(f"{math.hypot(*move.translate):.2g}"))
         return self.say("detail.shift", number=number, what=what, length=length, way=way)
 
     def _sensed(self, shift: Vector) -> Vector:

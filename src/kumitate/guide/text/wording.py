@@ -15,7 +15,6 @@ from kumitate.model.plan import Locked, Overlap, Step
 from kumitate.model.product import Name
 from kumitate.recognition.listing.names import standard_name
 
-PLAY = 1.0  # mm: a part that is drawn no further from its seat just settles onto it
 _ORDER = ("screw", "bolt", "washer", "nut", "t-nut")
 
 
@@ -91,8 +90,8 @@ class Wording:
         if held := dict.fromkeys(p for thing in loose for p in thing if p not in moved):
             found.append(say(f"caution.hold-{self.sense}", parts=self.names.listed(held, say, 3)))
         elif self.assembling and not (task.fasteners or task.undrawn):
-            play = PLAY * (not self.tasks.plan.assembly.unitless) + 2 * self.tasks.plan.tolerance
-            found += [say("caution.gap")] * any((step.gap or 0.0) > play for step in task.placed)
+            gaps = (step.gap or 0.0 for step in task.placed)
+            found += [say("caution.gap")] * (max(gaps) > self.tasks.play)
         return tuple(dict.fromkeys(found))
 
     def warning(self, fault: Locked | Overlap) -> str:
@@ -149,7 +148,7 @@ class Wording:
             return ""
         if not self.assembling and any(name.noun != "washer" for name in names):
             names = Counter({name: n for name, n in names.items() if name.noun != "washer"})
-        each = len(task.placed) if self.assembling else 1
+        each = len(task.placed) if self.assembling and task.even else 1
         kinds = sorted(names, key=lambda own: _ORDER.index(own.noun) if own.noun in _ORDER else 0)
         screws = [own for own in self.hardware(task) if own.driven and own.role != "nut"]
         turned = screws or [own for own in self.hardware(task) if own.driven]
@@ -158,7 +157,7 @@ class Wording:
         bolted = screws and any(own.role == "nut" and own.driven for own in self.hardware(task))
         return say(
             f"fastening.{'bolt' if bolted else 'screw'}" if self.assembling else "fastening.undo",
-            them=say("pronoun.each" if each > 1 else "pronoun.one"),
+            them=say(f"pronoun.{'each' if each > 1 else 'one' if task.even else 'many'}"),
             what=say.listed(
                 [some(name, say, names[name] // each, known=not self.assembling) for name in kinds]
             ),
@@ -167,20 +166,21 @@ class Wording:
         )
 
     def _places(self, task: Task) -> dict[str, str]:
-        """Where from or where to: as said of a threaded `joint`, of a `seat` and of any `place`."""
+        """Where from or where to: as said of a `joint`, a `seat`, a `face` and any `place`."""
         say, names = self.say, self.names
         if not task.hosts:
             place = say(
                 "phrase.home" if self.assembling else f"phrase.{'out' if task.inside else 'away'}"
             )
-            return {"joint": place * self.assembling, "place": place, "seat": place}
+            return {"joint": place * self.assembling, "place": place, "seat": place, "face": place}
         host = names.listed(task.hosts, say)
         if host == self.what(task):
             host = say("phrase.other" if len(task.placed) == 1 else "phrase.others")
         if self.assembling:
             place = say("phrase.into" if task.inside else "phrase.onto", host=host)
             seat = say("phrase.in" if task.inside else "phrase.on", host=host)
-            return {"joint": place, "place": place, "seat": seat}
+            face = say("phrase.against", host=host)
+            return {"joint": place, "place": place, "seat": seat, "face": face}
         place = say("phrase.out-of" if task.inside else "phrase.off", host=host)
         return {"joint": say("phrase.from", host=host), "place": place, "seat": place}
 

@@ -13,7 +13,7 @@ from kumitate.planning.building.separation import Separations
 from kumitate.planning.building.tree import Node, Pricing
 from kumitate.planning.limits import Effort
 
-CLIMB = 14  # levels that a branch may rise in one move; it may sink twice as far
+CLIMBS = 14, 100  # levels that a branch may rise in one move; it may sink twice as far
 TRIES = 8  # places for each branch that are priced in full
 SLACK = 15.0  # seconds: the most that tools and turns could save at a place that looks dearer
 IMPOSSIBLE = 1e6
@@ -46,13 +46,19 @@ class Regrafting:
 
     def improved(self, root: Node) -> Node:
         """Ends when no move of any branch saves anything, or the effort is spent."""
+        near, far = CLIMBS
+        root = self._settled(root, near)
+        # A clip gains nothing until it has passed its panel, however far up that is.
+        return self._settled(root, far) if root.mask.bit_count() > near else root
+
+    def _settled(self, root: Node, climb: int) -> Node:
         settled: set[int] = set()
         while waiting := [n.mask for n in root.walk() if n is not root and n.mask not in settled]:
             for mask in sorted(waiting, key=int.bit_count):
                 if self.effort.spent:
                     return root
                 settled.add(mask)
-                if better := self._moved(root, mask):
+                if better := self._moved(root, mask, climb):
                     old = {node.joining for node in root.walk()}
                     fresh = (node for node in better.walk() if node.joining not in old)
                     settled -= {
@@ -97,24 +103,24 @@ class Regrafting:
             known = self._estimates[key] = self.pricing.estimate(joining) if joining else IMPOSSIBLE
         return known
 
-    def _moved(self, root: Node, mask: int) -> Node | None:
+    def _moved(self, root: Node, mask: int, climb: int) -> Node | None:
         path = [root]
         while path[-1].mask != mask:
             below = [half for half in path[-1].halves if half.mask & mask == mask]
             if not below:
                 return None  # an earlier move has broken this branch up
             path += below
-        branch, above = path[-1], path[-CLIMB - 1 :]
+        branch, above = path[-1], path[-climb - 1 :]
         siblings = [next(h for h in a.halves if h is not b) for a, b in pairwise(path)]
         pruned: Tree = siblings[-1]
         saving = sum(self._estimate(*(half.mask for half in node.halves)) for node in above[:-1])
-        for sibling in reversed(siblings[-CLIMB:-1]):
+        for sibling in reversed(siblings[-climb:-1]):
             saving -= self._estimate(pruned.mask, sibling.mask)
             pruned = Sketch(pruned.mask | sibling.mask, (pruned, sibling))
         trail: Trail = None
-        for sibling in siblings[:-CLIMB]:
+        for sibling in siblings[:-climb]:
             trail = sibling, trail
-        places = sorted(self._places(pruned, mask, trail), key=lambda place: place[0])
+        places = sorted(self._places(pruned, mask, trail, climb), key=lambda place: place[0])
         options: list[tuple[float, Tree]] = []
         for cost, stock, trail in places:
             if cost - saving > SLACK or len(options) == TRIES:
@@ -129,14 +135,16 @@ class Regrafting:
                 return found
         return None
 
-    def _places(self, tree: Tree, mask: int, trail: Trail) -> Iterator[tuple[float, Tree, Trail]]:
+    def _places(
+        self, tree: Tree, mask: int, trail: Trail, climb: int
+    ) -> Iterator[tuple[float, Tree, Trail]]:
         """Each node that the branch touches, with what grafting it there adds to the estimate."""
         near, waiting = self.graph.near(mask), [(tree, 0.0, 0, trail)]
         while waiting:
             stock, added, depth, trail = waiting.pop()
             yield added + self._estimate(mask, stock.mask), stock, trail
             for half, other in zip(stock.halves, stock.halves[::-1], strict=True):
-                if half.mask & near and depth < 3 * CLIMB and added < IMPOSSIBLE / 2:
+                if half.mask & near and depth < 3 * climb and added < IMPOSSIBLE / 2:
                     more = self._estimate(half.mask | mask, other.mask)
                     more -= self._estimate(half.mask, other.mask)
                     waiting.append((half, added + more, depth + 1, (other, trail)))

@@ -18,10 +18,8 @@ _LINES = 200  # along which a sweep is gauged; the planner measures it more clos
 
 
 def find_snaps(found: Findings) -> None:
-    scene, index = found.scene, found.scene.index
-    fastened = [(c.fastener, c.engaged, *c.clamped) for c in found.connections.values()]
-    fastened += [screw.joins for screw in found.undrawn]
-    joined = {(index[a], index[b]) for parts in fastened for a in parts for b in parts}
+    scene = found.scene
+    joined = {(a, b) for parts in found.fastened() for a in parts for b in parts}
     known: dict[object, float] = {}
     for pair, contact in scene.contacts.items():
         if contact.depth or pair in joined or any(map(found.role, pair)):

@@ -249,7 +249,9 @@ def _listed(
         kind = "none"
     elif model and (model.head == "countersunk") == sunk:
         kind, drive = model.head, model.drive
-    head = next((h for h in heads_of(size) if (h.kind, h.drive) == (kind, drive)), None)
+    heads = [own for own in heads_of(size) if own.kind == kind]
+    head = min(heads, key=lambda own: own.drive != drive, default=None)
+    drive = head.drive if head and sunk else drive  # the smallest have no socket
     top = reading.seat - (head.height if head and not sunk else 0.0)
     item = Hardware(
         "bolt" if drive == "hex" else "screw",
@@ -305,7 +307,9 @@ def _infer_nut(found: Findings, piece: Candidate, size: Size) -> None:
     start = -last.span[0]
     slot = slot_behind(found.scene, line, start, across)
     hold: Hold = "nut"
-    if slot and all(found.scene.index[c.engaged] in (slot.part, last.part) for c in made):
+    # A panel's edge may be drawn into the shank, but only a hole would hold it.
+    gripping = {found.scene.index[c.engaged] for c in made} & {*parts[:-1], *found.hardware}
+    if slot and not gripping:
         hold, start, parts = "t-nut", start + slot.lip, [*parts, slot.part]
     elif held or not nut_of(size) or not found.assembled(*parts):
         return

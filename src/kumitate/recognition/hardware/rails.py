@@ -19,6 +19,8 @@ _DEPTHS = 12  # at which the width is felt
 # In diameters of the screw. An M3 in the 8 mm slot of a 40 mm rail is the loosest in use.
 _MOUTH = 0.95, 2.8
 _FLOOR = 0.8, 5.0
+_EVEN = 0.94  # of an extrusion's surface runs along it
+_RAGGED = 60  # its outline squared over its section; a square bar has 16
 MOUTH_REACH = 2  # from the last hole to the rail, with a panel between
 
 
@@ -41,6 +43,17 @@ def run_of(shape: Shape) -> Floats | None:
     run = axes[np.abs(axes @ directions[:, 2]).argmax()]
     walls = (s for s in surfaces_of(shape) if s.kind == "plane" and abs(s.axis @ run) < _SQUARE)
     return np.asarray(run) if len(list(walls)) >= _LEAST_WALLS else None
+
+
+@once_per_shape
+def is_extrusion(shape: Shape) -> bool:
+    """Whether it is slender, and has one section from end to end but for a few holes."""
+    if (run := run_of(shape)) is None:
+        return False
+    mesh = shape.mesh
+    walls = mesh.areas[np.abs(mesh.normals @ run) < _SQUARE].sum()
+    slotted = walls**2 > _RAGGED * abs(mesh.volume) * np.ptp(mesh.vertices @ run)
+    return bool(slotted and walls > _EVEN * mesh.areas.sum())
 
 
 def _across(scene: Scene, part: int, line: Line) -> Floats | None:

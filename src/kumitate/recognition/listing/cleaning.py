@@ -2,6 +2,9 @@
 
 import re
 from functools import lru_cache
+from pathlib import PurePath
+
+from kumitate.model.assembly import Assembly
 
 _INSTANCE_MARKS = re.compile(
     r"([ _]v\d+(_\d+)?|[:.]\d+|\s*<\d+>|\s*\(\d+\)|_default(?![a-z]).*|\s*\(mirror(ed)?\)"
@@ -36,6 +39,13 @@ def tidied(text: str) -> str:
     joined = " ".join(_once([_cased(word, shouting) for word in words]))
     joined = re.sub(r"(?<=\d)MM\b", "mm", joined)
     return joined if len(joined) <= 2 * _LONGEST else joined[: 2 * _LONGEST]
+
+
+def title_of(assembly: Assembly) -> str:
+    """Its name without a version's number; or else its file's, if the name is an exporter's."""
+    names = assembly.name, PurePath(assembly.source).stem.replace("_", " ")
+    bare = (re.sub(r" v\d+$", "", name) for name in names)
+    return next((name for name in bare if speaks(tidied(name)) and name != "plan"), assembly.name)
 
 
 def shortened(own: str) -> tuple[str, str]:
