@@ -1,9 +1,10 @@
-"""The floor: a process that only reads a STEP file with OpenCascade and meshes it, on all cores."""
+"""The floor: a process that only reads a CAD file with OpenCascade and meshes it, on all cores."""
 
 import sys
 from pathlib import Path
 
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.IGESControl import IGESControl_Reader
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.STEPControl import STEPControl_Reader
 from OCP.TCollection import TCollection_ExtendedString
@@ -16,7 +17,8 @@ if b"DOCUMENT_FILE" in Path(sys.argv[1]).read_bytes():
     STEPCAFControl_Reader().Perform(sys.argv[1], document)
     shape = XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetOneShape()
 else:
-    reader = STEPControl_Reader()
+    iges = Path(sys.argv[1]).suffix.lower() in (".igs", ".iges")
+    reader = IGESControl_Reader() if iges else STEPControl_Reader()
     reader.ReadFile(sys.argv[1])
     reader.TransferRoots()
     shape = reader.OneShape()

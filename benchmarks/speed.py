@@ -71,9 +71,7 @@ def measure(script, *arguments, cache=""):
 
 
 def planned(file, scratch):
-    return measure(
-        "staged.py", "plan", file, "--split-solids", "-o", scratch / "out", cache=scratch
-    )
+    return measure("staged.py", "plan", file, "-o", scratch / "out", cache=scratch)
 
 
 def outcome(scratch):
@@ -178,7 +176,7 @@ def name(file):
 
 def step_files(paths):
     found = [f for path in paths for f in (assemblies_in(path, HERE) if path.is_dir() else [path])]
-    return [file for file in found if file.suffix.lower() in (".step", ".stp")]
+    return [file for file in found if file.suffix.lower() in (".step", ".stp", ".iges", ".igs")]
 
 
 def main():

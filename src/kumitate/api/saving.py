@@ -5,6 +5,7 @@ the planner makes a Plan, and `plan_files` here has `compose` make the Manual an
 """
 
 from collections.abc import Mapping
+from itertools import tee
 from os import PathLike
 from pathlib import Path
 
@@ -70,12 +71,16 @@ def plan_files(
 
     planner = planner_of(plan)
     table = {**TIMES, **plan.assembly.rules.times, **(read_times(times) if times else {})}
-    net = planner.net(plan)
-    if plan.targets or len(plan.assembly.parts) <= MOST_ROUTED:
-        routes = [plan] if len(plan.targets) == 1 else [*planner.routes(plan, plan.targets or None)]
-        services = [service_of(route, table) for route in routes]
-    else:
-        routes, services = [], services_by_net(plan, net, table)
+    routed = bool(plan.targets) or len(plan.assembly.parts) <= MOST_ROUTED
+    # They are worked out on another core, while all that needs none of them is made.
+    coming = (
+        [plan]
+        if len(plan.targets) == 1
+        else planner.routes(plan, plan.targets or None)
+        if routed
+        else ()
+    )
+    (routes, again), net = tee(coming), planner.net(plan)
     made, plan = plan, recognised(plan)
     say, report = language_of(language), None
     if not plan.targets:
@@ -84,11 +89,12 @@ def plan_files(
     contents: dict[str, bytes | str] = {
         "plan.json": plan_text(plan),
         GEOMETRY: glb_bytes(plan.assembly),
-        "guide.html": guide_html(made, routes, net),
         "instructions.md": markdown(compose(plan, language)),
         **net_files(plan, net),
-        **service_files(plan, services, items_of(plan.product, say), table, report),
+        "guide.html": guide_html(made, routes, net),
     }
+    services = [service_of(route, table) for route in again] or services_by_net(made, net, table)
+    contents |= service_files(plan, services, items_of(plan.product, say), table, report)
     if report:
         contents["report.md"] = report_markdown(report, plan.assembly.name, say)
     if plan.assembly.planar and all(p.shape and p.shape.outline for p in plan.assembly.parts):

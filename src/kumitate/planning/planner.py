@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 from weakref import WeakKeyDictionary
 
+from kumitate.geometry.forks import ahead
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import heading
 from kumitate.model.notice import Notice
@@ -22,6 +24,7 @@ from kumitate.planning.sequencing.sequence import SEARCHED, Record, take_apart
 from kumitate.planning.subassembly import Subassembly
 from kumitate.planning.verify import Verifier, without_faults
 
+FEW_ROUTES = 6  # take less time than to start a fork
 ATTEMPTS = 4  # at a plan whose every step is verified
 
 
@@ -66,6 +69,12 @@ class Planning:
 
     def routes(self, plan: Plan, parts: Sequence[str]) -> Iterator[Plan]:
         """A quick route to each of these parts of a full plan."""
+        found = self._routes(plan, parts)
+        found = ahead(found, len(parts)) if len(parts) > FEW_ROUTES else found
+        return (replace(plan, **fields) for fields in found)
+
+    def _routes(self, plan: Plan, parts: Sequence[str]) -> Iterator[dict[str, Any]]:
+        """What each route has in place of the plan's own."""
         router = Router(self._piece(plan.removed), Limits())
         full = self._records.get(plan) or Record(steps=[*plan.steps], locked=[*plan.locked])
         for part in parts:
@@ -75,7 +84,10 @@ class Planning:
                 route = replace(route, targets=(part,), cheapest=found.cheapest)
                 if not (faults := self.verifier.faults(route)):
                     break
-            yield without_faults(route, faults)
+            route = without_faults(route, faults)
+            yield {
+                name: getattr(route, name) for name in ("steps", "locked", "targets", "cheapest")
+            }
 
     def allows(self, plan: Plan, step: Step, unforeseen: Collection[str]) -> bool:
         """Whether a step of the plan can still be done with more parts in its `rest`."""

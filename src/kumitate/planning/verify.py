@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -49,6 +50,7 @@ class Verifier:
         self._verdicts: dict[Hashable, str | None] = {}
         self._cleared: dict[Hashable, frozenset[int]] = {}
         self._ahead: dict[Hashable, frozenset[int]] = {}
+        self._overlap = cache(overlap)
 
     def faults(self, plan: Plan, parts: Iterable[str] = ()) -> list[Fault]:
         """All that is wrong with the steps, in their order. They start from all parts, or these."""
@@ -138,7 +140,7 @@ class Verifier:
         pair, threads = set(waiver.parts), [c.thread for c in plan.connections if c.thread]
         bodies = [self.bodies[self.index[part]] for part in waiver.parts]
         engaged = any({thread.male, thread.female} == pair for thread in threads) or (
-            any(thread.male in pair for thread in threads) and overlap(*bodies)[0] > 0
+            any(thread.male in pair for thread in threads) and self._overlap(*bodies)[0] > 0
         )
         if not (engaged and step.moves[0].rotate):
             return "is for a thread, but none between them is turned"

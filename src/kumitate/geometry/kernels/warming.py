@@ -10,7 +10,7 @@ from numba.core import event
 
 from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
-from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity
+from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, rings
 from kumitate.geometry.kernels.passing import (
     advancing,
     carve,
@@ -79,6 +79,7 @@ def _of_volumes() -> None:
     depth.overlap(body, body)
     tracing.trace(body, body, None, point, _UP, tracing.ANY, limit=1.0)
     tracing.rays(body, point, point)
+    rings.rings(np.eye(3)[None], np.full(1, 0.5), 1.0)
     turn = Move((), _UP, Turn(_UP, _UP, 1.0))
     marching.march(body, body, None, (point, point), turn, limit=1.0, sunk=0.0, stops=1)
 

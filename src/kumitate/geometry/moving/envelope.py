@@ -9,9 +9,10 @@ import shapely
 
 from kumitate.cache import store
 from kumitate.geometry.kernels.depth import depths
+from kumitate.geometry.kernels.rings import rings
 from kumitate.geometry.repair import repaired
 from kumitate.geometry.solid import Body, Solid
-from kumitate.model.arrays import Floats, Ints, frame_about
+from kumitate.model.arrays import Floats, frame_about
 from kumitate.model.shape import Mesh
 
 MOST_SLICES = 8000
@@ -28,7 +29,7 @@ def _spun(solid: Solid, point: Floats, axis: Floats, tolerance: float) -> Mesh:
     corners = ((solid.mesh.vertices - point) @ frame.T)[solid.mesh.triangles]
     slanted = np.abs(np.abs(solid.mesh.normals @ axis) - 0.5) < 0.49
     levels = _levels(corners[:, :, 2], slanted, tolerance / 6)
-    rows, inner, outer = _rings(corners, (levels[:-1] + levels[1:]) / 2, tolerance / 4)
+    rows, inner, outer = rings(corners, (levels[:-1] + levels[1:]) / 2, tolerance / 4)
 
     # Between two rings of surface there is either all material or none.
     first = np.append(True, rows[1:] != rows[:-1])
@@ -80,30 +81,3 @@ def _levels(heights: Floats, slanted: np.ndarray, step: float) -> Floats:
     wanted = (np.cumsum(opened - closed) > 0) | (np.bincount(marks.ravel(), minlength=count) > 0)
     wanted[1] |= count == 2
     return np.asarray(lowest + step * np.flatnonzero(wanted))
-
-
-def _rings(corners: Floats, heights: Floats, gap: float) -> tuple[Ints, Floats, Floats]:
-    """For each height, the ranges of radius that the surface crosses it at, from the axis out."""
-    corners = np.take_along_axis(corners, np.argsort(corners[:, :, 2], axis=1)[:, :, None], axis=1)
-    first, last = (np.searchsorted(heights, corners[:, k, 2]) for k in (0, 2))
-    which = np.repeat(np.arange(len(corners)), last - first)
-    rows = np.arange(len(which)) - np.repeat(np.cumsum(last - first) - last, last - first)
-    low, middle, high = (corners[which, k] for k in range(3))
-    z = heights[rows]
-    below = (z < middle[:, 2])[:, None]
-    p, q = _cut(low, high, z), _cut(np.where(below, low, middle), np.where(below, middle, high), z)
-    share = (-(p * (q - p)).sum(1) / np.maximum(((q - p) ** 2).sum(1), 1e-300)).clip(0, 1)
-    inner = np.linalg.norm(p + share[:, None] * (q - p), axis=1)
-    outer = np.maximum(np.linalg.norm(p, axis=1), np.linalg.norm(q, axis=1))
-
-    order = np.lexsort((inner, rows))
-    rows, inner, outer = rows[order], inner[order], outer[order]
-    lift = rows * (outer.max() + 2 * gap)  # keeps the running maximum within its own height
-    reached = np.maximum.accumulate(outer + lift)
-    starts = np.flatnonzero(np.append(True, (inner + lift)[1:] > reached[:-1] + gap))
-    return rows[starts].astype(np.int32), inner[starts], np.maximum.reduceat(outer, starts)
-
-
-def _cut(low: Floats, high: Floats, z: Floats) -> Floats:
-    share = (z - low[:, 2]) / np.maximum(high[:, 2] - low[:, 2], 1e-300)
-    return np.asarray(low[:, :2] + share[:, None] * (high - low)[:, :2])

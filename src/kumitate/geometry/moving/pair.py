@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from kumitate.geometry.cores import in_parallel
 from kumitate.geometry.kernels.passing import sweep, tracing
 from kumitate.geometry.kernels.passing.carve import carved
 from kumitate.geometry.kernels.passing.marching import march
@@ -37,7 +38,8 @@ class Interference:
     @cached_property
     def carved(self) -> tuple[tuple[Solid, ...], tuple[Solid, ...]]:
         """Each without the material that they share."""
-        return carved(*self.bodies), carved(*self.bodies[::-1])
+        one, other = in_parallel(lambda pair: carved(*pair), [self.bodies, self.bodies[::-1]])
+        return one, other
 
     @cached_property
     def probes(self) -> tuple[Floats, Floats]:
@@ -93,19 +95,24 @@ class Pair:
 
         return bool(self._shared(way, ("hits", distance), work))
 
-    def travel(self, way: Vector) -> float:
-        """How far the mover can go before its true surface meets the other's; inf for ever."""
+    def travel(self, way: Vector, within: float = np.inf, play: float = -1.0) -> float:
+        """How far the mover can go before its true surface meets the other's; inf for ever.
+
+        Beyond `within` it may be inf too, and below `play` 0.
+        """
         if (drawn := self.drawn) is None:
-            return sweep.true_contact(self.mover, self.still, way)
+            return sweep.true_contact(self.mover, self.still, way, within, play)
 
         def work() -> float:
             found = self._traced(self._probes(), way, tracing.EARLIEST)[tracing.FOUND]
             found -= drawn.depth + self._graze
             if found < 1.5 * self.mover.solid.tolerance:
                 return 0.0
-            return min(float(found), *(sweep.true_contact(a, b, way) for a, b in self._pieces()))
+            for a, b in self._pieces():
+                found = found and min(found, sweep.true_contact(a, b, way, play=play))
+            return float(found)
 
-        return self._shared(way, ("travel",), work)
+        return self._shared(way, ("travel", play), work)
 
     def share(
         self, move: Move, end: float = 1.0, go_on: Callable[[], bool] = lambda: True
@@ -141,7 +148,13 @@ class Pair:
 
         def deepest(points: Floats, limit: float) -> float:
             bounds = {"limit": limit, "give_up": give_up, "distance": distance}
-            return float(self._traced(points, way, tracing.DEEPEST, **bounds)[tracing.LIMIT])
+
+            def traced(lines: Floats) -> float:
+                return float(self._traced(lines, way, tracing.DEEPEST, **bounds)[tracing.LIMIT])
+
+            # Always two halves, so that the answer does not depend on the machine.
+            many = len(points) > 4 * FEW_LINES
+            return max(in_parallel(traced, [points[::2], points[1::2]] if many else [points]))
 
         def work() -> float:
             found, gap = deepest(self._probes(8), self._graze), np.inf

@@ -14,6 +14,7 @@ from kumitate.geometry.repair import shell_volumes, shells, winding_number
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.pose import Pose
+from kumitate.planning.blocking.closure import mask_closure, rows
 
 MOST_CORNERS = 6000
 MOST_WAYS = 48
@@ -70,15 +71,19 @@ def local_freedom(scene: Scene, group: Set[int]) -> Freedom:
     return Freedom(corners is not None and not found, distinct[:MOST_WAYS])
 
 
-def _movable(count: int, tails: np.ndarray, heads: np.ndarray) -> list[np.ndarray]:
+def _movable(count: int, tails: np.ndarray, heads: np.ndarray) -> list[list[int]]:
     """The strongly connected components with no edge leading out, unless there is only one."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
-    total, labels = connected_components(graph, connection="strong")
-    held = set(labels[tails][labels[tails] != labels[heads]].tolist())
-    return [labels == label for label in range(total) if label not in held and total > 1]
+    forth, back, left = [0] * count, [0] * count, (everything := (1 << count) - 1)
+    for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
+        forth[tail] |= 1 << head
+        back[head] |= 1 << tail
+    found = []
+    while seed := left & -left:
+        dragged, dragging = (mask_closure(seed, own, everything) for own in (forth, back))
+        if not dragged & ~dragging and dragged != everything:
+            found.append(list(rows(dragged)))
+        left &= ~dragging
+    return found
 
 
 def sealed_in(scene: Scene, group: Set[int]) -> int | None:

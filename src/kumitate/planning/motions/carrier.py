@@ -53,7 +53,7 @@ class Carrier:
         scene, reach = self.scene, np.inf
         for one, other in self.pairs:
             self.effort.charge(scene, (one, other))
-            found = scene.pair(one, other).moved(start).travel(way)
+            found = scene.pair(one, other).moved(start).travel(way, reach, scene.tolerance)
             if found < reach:
                 reach, self.stopper = found, other
             if reach < 2 * scene.tolerance:

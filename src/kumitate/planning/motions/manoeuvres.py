@@ -7,8 +7,9 @@ contact, or short of it where one face passes the edge of another.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -30,7 +31,9 @@ STATE_EFFORT, STOP_EFFORT = 0.15, 0.5  # for each pair and line in a state; for 
 PLAY_SHARE = 0.03  # of the group's size
 PATIENCE = 2  # more moves are spent on a coherent split, once a non-coherent one is known
 
-Passage = tuple[float, tuple[float, ...]]  # how far a part can go past another, and its stops
+# How far a part can go past another, and what gives its stops, which few passages are asked for.
+Passage = tuple[float, Callable[[], tuple[float, ...]]]
+_HELD: Passage = 0.0, tuple  # of parts that are bonded
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +60,9 @@ class Manoeuvres:
             sum({1 << number[other] for other in blocking.bonds(part, group)})
             for part in self.parts
         ]
+        self._one_body = [
+            mask_closure(1 << row, self._bonds, self.everything) for row in range(len(group))
+        ]
         self._cell = self.scene.tolerance / 8
         self._passages: list[dict[int, list[tuple[Passage, Passage]]]] = [{} for _ in self.pairs]
         self._play = self.scene.tolerance
@@ -82,7 +88,7 @@ class Manoeuvres:
         size = np.linalg.norm(np.ptp(self.scene.bounds[self.parts].reshape(-1, 3), axis=0))
         records = self._records(np.zeros((len(self.parts), 3)))
         reaches = np.array(
-            [passage[0] for record in records for line in record for passage in line]
+            [own[0] for record in records for line in record for own in line if own is not _HELD]
         )
         gaps = reaches[(reaches > tolerance) & (reaches < PLAY_SHARE * size)]
         typical = len(gaps) > np.count_nonzero(reaches <= tolerance)
@@ -90,10 +96,10 @@ class Manoeuvres:
 
     def _breadth_first(self, coherent_only: bool, wanted: int) -> Removal | None:
         level = [State(np.zeros((len(self.parts), 3)))]
-        seen = {self._key(level[0].offsets)}
+        seen = set(self._keys(level[0].offsets[None]))
         unstable, patience = None, PATIENCE
         while level and patience >= 0:
-            following = []
+            following: list[State] = []
             for state in level:
                 if self.effort.spent:
                     return unstable
@@ -106,14 +112,8 @@ class Manoeuvres:
                         if self._coherent(removal):
                             return removal
                         unstable = None if coherent_only else unstable or removal
-                    mask = np.array([[moved >> row & 1] for row in range(len(self.parts))]) * way
                     self.effort.left -= STOP_EFFORT * len(stops or ())
-                    for stop in stops or ():
-                        offsets = state.offsets + stop * mask
-                        if (key := self._key(offsets)) not in seen:
-                            seen.add(key)
-                            shift = (stop * way[0], stop * way[1], stop * way[2])
-                            following.append(State(offsets, state, moved, shift))
+                    following += self._further(state, moved, way, stops, seen) if stops else ()
             level, patience = following, patience - (unstable is not None)
         return unstable
 
@@ -130,8 +130,23 @@ class Manoeuvres:
         ranked = sorted(totals, key=lambda way: (-totals[way], way))
         return [way for way in ranked if totals[way] >= 1][:MOST_LINES]
 
-    def _key(self, offsets: Floats) -> bytes:
-        return bytes(np.rint((offsets - offsets[0]) / self._cell).astype(np.int32))
+    def _further(
+        self, state: State, moved: int, way: Vector, stops: list[float], seen: set[bytes]
+    ) -> Iterator[State]:
+        """The states at these stops that are new."""
+        mask = np.array([[moved >> row & 1] for row in range(len(self.parts))]) * way
+        places = state.offsets + np.multiply.outer(stops, mask)
+        for row, (stop, key) in enumerate(zip(stops, self._keys(places), strict=True)):
+            if key not in seen:
+                seen.add(key)
+                yield State(
+                    places[row], state, moved, (stop * way[0], stop * way[1], stop * way[2])
+                )
+
+    def _keys(self, places: Floats) -> list[bytes]:
+        cells = np.rint((places - places[:, :1]) / self._cell).astype(np.int32).tobytes()
+        size = len(cells) // len(places)
+        return [cells[start : start + size] for start in range(0, len(cells), size)]
 
     def _moves(self, state: State) -> Iterator[tuple[int, Vector, list[float] | None]]:
         """Each group that can move along each line, with its stops; None if it never stops.
@@ -156,7 +171,7 @@ class Manoeuvres:
                 if reach == np.inf:
                     yield moved, way, None
                 else:
-                    short = {stop for passage in cut for stop in passage[1] if stop < reach}
+                    short = {stop for passage in cut for stop in passage[1]() if stop < reach}
                     yield moved, way, self.stops.thinned(short, reach, least)
 
     def _records(self, offsets: Floats) -> list[list[tuple[Passage, Passage]]]:
@@ -189,10 +204,12 @@ class Manoeuvres:
         scene, (one, other) = self.scene, (self.parts[pair[0]], self.parts[pair[1]])
         placed = scene.pair(one, other).moved(Pose.of(position=apart))
         self.effort.charge(scene, (one, other), 3 * len(self.lines))
+        if self._one_body[pair[0]] >> pair[1] & self._one_body[pair[1]] >> pair[0] & 1:
+            return [(_HELD, _HELD)] * len(self.lines)
 
         def passage(way: Vector) -> Passage:
-            reach = placed.travel(way)
-            return reach, self.stops.between(one, other, apart, way, reach)
+            reach = placed.travel(way, play=scene.tolerance)
+            return reach, cache(partial(self.stops.between, one, other, apart, way, reach))
 
         return [(passage(way), passage(opposite(way))) for way in self.lines]
 

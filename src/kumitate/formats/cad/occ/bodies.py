@@ -9,7 +9,7 @@ from kumitate.cache import store
 from kumitate.formats.cad.occ.containers import ShapeIndex
 from kumitate.formats.cad.occ.healing import healed, is_tessellated, sewn
 from kumitate.formats.cad.occ.meshing import shape_of
-from kumitate.formats.cad.occ.parallel import forked_map, may_fork, spawned_map
+from kumitate.formats.cad.occ.parallel import forked_map, spawned_map
 from kumitate.formats.cad.occ.topology import (
     compound,
     explore,
@@ -20,6 +20,7 @@ from kumitate.formats.cad.occ.topology import (
 )
 from kumitate.formats.common.scene import HIDDEN, Body, Product
 from kumitate.formats.common.shapes import is_open, transformed
+from kumitate.geometry.forks import may_fork
 from kumitate.geometry.repair import shell_volumes, shells
 from kumitate.model.arrays import Vector
 from kumitate.model.shape import Shape

@@ -1,18 +1,15 @@
 """Work on all cores. OpenCascade holds the interpreter's lock, so threads would not help."""
 
 import contextlib
-import ctypes
 import os
-import pickle
-import signal
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
-from typing import BinaryIO, NoReturn, TypeVar, cast
+from typing import TypeVar, cast
 
 from kumitate.formats.cad import worker
 from kumitate.geometry.cores import core_count
+from kumitate.geometry.forks import Fork
 from kumitate.model.errors import KumitateError
 
 Item = TypeVar("Item")
@@ -20,18 +17,12 @@ Result = TypeVar("Result")
 
 BYTES_PER_SPAWN = 2_000_000  # meshing so much takes longer than loading OpenCascade again
 _MOST_TICKETS = 2000  # of two bytes each: they all fit in the smallest pipe
-_SET_PARENT_DEATH_SIGNAL = 1
 _FIRST_PID = os.getpid()
 
 
 def may_use_threads() -> bool:
     """Not in a fork: it would wait for ever on a pool whose threads stayed with its parent."""
     return os.getpid() == _FIRST_PID
-
-
-def may_fork() -> bool:
-    """Windows cannot, and on macOS system libraries are not safe to use after it."""
-    return sys.platform == "linux" and hasattr(os, "fork")
 
 
 def spawned_map(
@@ -71,52 +62,19 @@ def forked_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Re
         def share(*first: int) -> dict[int, Result]:
             return {row: work(items[row]) for row in chain(first, _drawn(tickets, len(items)))}
 
-        forks = [fork for _ in range(helpers) if (fork := _fork(share))]
+        forks = [Fork(lambda: share().items()) for _ in range(helpers)]
         try:
             # The longest is done here, where the mesher may use threads.
             results = share(*range(0, len(items), _MOST_TICKETS))
-            for _, answer in forks:
-                results |= _delivered(answer)
+            for fork in forks:
+                results.update(fork)
         finally:
             os.close(tickets)
-            for pid, answer in forks:
-                answer.close()
-                os.kill(pid, signal.SIGKILL)
-                os.waitpid(pid, 0)
+            for fork in forks:
+                fork.close()
     return [results[row] if row in results else work(item) for row, item in enumerate(items)]
 
 
 def _drawn(tickets: int, total: int) -> Iterator[int]:
     while ticket := os.read(tickets, 2):
         yield from range(int.from_bytes(ticket), total, _MOST_TICKETS)
-
-
-def _fork(share: Callable[[], object]) -> tuple[int, BinaryIO] | None:
-    outlet, inlet = os.pipe()
-    try:
-        pid = os.fork()
-    except OSError:
-        pid = -1
-    if pid == 0:
-        _help(share, inlet)
-    os.close(inlet)
-    if pid < 0:
-        os.close(outlet)
-        return None
-    return pid, os.fdopen(outlet, "rb")
-
-
-def _help(share: Callable[[], object], inlet: int) -> NoReturn:
-    try:
-        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
-        with os.fdopen(inlet, "wb") as answer:
-            pickle.dump(share(), answer, pickle.HIGHEST_PROTOCOL)
-    finally:
-        os._exit(0)
-
-
-def _delivered(answer: BinaryIO) -> dict[int, Result]:
-    try:
-        return dict(pickle.load(answer))
-    except (EOFError, pickle.UnpicklingError):
-        return {}

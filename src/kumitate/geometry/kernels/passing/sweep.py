@@ -136,6 +136,7 @@ def _sweep(
     dropped_b: Bools,
     way: Vector,
     limit: float,
+    enough: float,
     mode: int,
     out: Floats,
 ) -> float:
@@ -213,6 +214,8 @@ def _sweep(
                     best = max(least, 0.0)
                     if mode == ANY:
                         return best
+                    if best <= enough:
+                        return 0.0
                     if mode == TRUE_CONTACT:
                         true_a = corners_of(triangles_a, row_a, plain(TRUE), view_a)
                         true_b = corners_of(triangles_b, row_b, plain(TRUE), view_b)
@@ -227,12 +230,20 @@ def _sweep(
     return best if best < limit else np.inf
 
 
-def _run(mover: Body, still: Body, way: Vector, limit: float, mode: int, out: Floats) -> float:
+def _run(
+    mover: Body,
+    still: Body,
+    way: Vector,
+    limit: float,
+    mode: int,
+    out: Floats,
+    enough: float = -1.0,
+) -> float:
     a, b = mover.solid, still.solid
     return _sweep(
         a.triangles, a.nodes, mover.pose, a.open, a.dropped,
         b.triangles, b.nodes, still.pose, b.open, b.dropped,
-        way, limit, mode, out,
+        way, limit, enough, mode, out,
     )  # fmt: skip
 
 
@@ -248,12 +259,16 @@ def hits(mover: Body, still: Body, way: Vector, distance: float = np.inf) -> boo
     return remembered(mover, still, ("hits", way, float(distance)), swept)
 
 
-def true_contact(mover: Body, still: Body, way: Vector) -> float:
+def true_contact(
+    mover: Body, still: Body, way: Vector, within: float = np.inf, play: float = -1.0
+) -> float:
     """The distance at which the true faces meet whose shrunk ones meet first, or inf.
 
     A move that ends against a face takes its length from here, or the shrinkage would add up.
+    It is inf too if they do not meet `within` a distance, and may be 0 if it is under `play`:
+    to find the nearest of many faces that touch takes long.
     """
-    return _run(mover, still, way, np.inf, TRUE_CONTACT, _NO_ROWS)
+    return _run(mover, still, way, float(within), TRUE_CONTACT, _NO_ROWS, float(play))
 
 
 def shadows(mover: Body, still: Body, way: Vector, distance: float = np.inf) -> Floats:
