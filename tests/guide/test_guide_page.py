@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+import re
 import shutil
 import subprocess
 import threading
@@ -179,6 +180,21 @@ def test_clicking_a_part_in_the_file_gives_the_way_to_it(page, offline, routes):
     expect(page.locator(".aim")).to_contain_text("The way to: lid")
     page.locator(".steps .row").last.click()
     says(page, "ift the lid")
+
+
+def test_the_way_to_a_part_of_a_large_plan_leaves_out_what_the_net_does_not_need(
+    page, offline, monkeypatch
+):
+    for module in ("planning.planner", "guide.pages.guide_data"):
+        monkeypatch.setattr(f"kumitate.{module}.MOST_ROUTED", 0)
+    solids = {"bed": box((0, 0, -5), (90, 30, 0)), "cap": box((2, 2, 9), (8, 8, 12))}
+    solids |= {f"post {n}": box((20 * n, 0, 0), (20 * n + 10 + n, 10, 9)) for n in range(4)}
+    offline(kumitate.plan(assembly(solids)))
+    click(page, "Parts")
+    page.locator(".row", has_text="post 0").click()
+    click(page, "Show the way to it")
+    click(page, "Steps")
+    expect(page.locator(".steps .row")).to_have_text([re.compile("cap"), re.compile("post 0")])
 
 
 def test_the_lid_rises_on_the_screen_and_comes_down_in_assembly(page, offline):

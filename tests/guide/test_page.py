@@ -4,9 +4,13 @@ import re
 import zlib
 
 import numpy as np
+import pytest
+from manifold3d import Manifold
+from support.blocks import assembly, box
 from support.guides import HOSTILE, casket_plan, drill_plan, hostile_plan, instructions, stack_plan
 
 from kumitate.api.guiding import guide_html
+from kumitate.guide.pages import meshes
 from kumitate.guide.pages.page import page
 from kumitate.guide.pictures.views import Viewfinder
 from kumitate.model.reports import Operation
@@ -79,3 +83,14 @@ def test_the_page_has_the_views_of_the_printed_manual():
     printed = Viewfinder(plan.product).shots(instructions(plan, assembling=True)[::-1])
     assert [(own["round"], own["above"]) for own in views] == [own.standpoint for own in printed]
     assert len({own.standpoint for own in printed}) > 1
+
+
+def test_only_the_finest_shapes_are_simplified_for_the_page_and_stay_in_their_place(monkeypatch):
+    monkeypatch.setattr(meshes, "MOST_SHOWN", 2000)
+    model = assembly({"cube": box((0, 0, 0), (9, 9, 9)), "ball": Manifold.sphere(20, 128)})
+    described, points, _ = meshes.packed_model(model)
+    cube, ball = described["shapes"]
+    assert (cube["triangles"], 1900 < ball["triangles"] <= 2000 - 12) == (12, True)
+    grid = summed(points, "<u2").reshape(3, -1).T[cube["vertices"] :]
+    radii = np.linalg.norm(grid * ball["step"] + ball["low"], axis=1)
+    assert radii == pytest.approx(20, abs=0.15)

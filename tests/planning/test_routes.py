@@ -1,20 +1,31 @@
+from dataclasses import replace
+
 import pytest
 from support import paper
 from support.blocks import assembly, box
-from support.products import casket
+from support.products import casket, lamp
 from support.replay import order, replay
 
 from kumitate import InputError, Planner, check, plan
 from kumitate.model.assembly import Rules
+from kumitate.planning import planner as planning
 from kumitate.planning.blocking import splits
 from kumitate.planning.costs import TIMES
-from kumitate.planning.selective import cheapest
+from kumitate.planning.selective import cheapest, precedence
 from kumitate.planning.selective.service import (
     service_of,
     services_by_net,
 )
 
 SCREWS = [f"screw-{number}" for number in range(1, 5)]
+
+
+def roofed():
+    """A cube in a pit, under a roof that does not touch it; and a block beside them."""
+    base = box((-30, -30, -10), (60, 30, 10)) - box((-5, -5, 0), (5, 5, 11))
+    solids = {"base": base, "cube": box((-5, -5, 0), (5, 5, 5))}
+    solids |= {"roof": box((-9, -9, 10), (9, 9, 12)), "block": box((30, -9, 10), (48, 9, 30))}
+    return assembly(solids)
 
 
 @pytest.fixture(scope="module")
@@ -67,13 +78,28 @@ def test_the_service_report_adds_up_the_table_of_times(planner):
     assert service.seconds == pytest.approx(screws + TIMES["tool"] + 2 * TIMES["part"])
 
 
-def test_the_estimate_for_large_assemblies_counts_the_steps_of_the_routes(planner):
-    full = planner.plan()
-    estimated = services_by_net(full, planner.net(full), TIMES)
-    for service in estimated:
-        route = planner.route(service.part)
-        if service.part != "body":  # the base gets out with everything on it as one group
-            assert (service.steps, service.cost) == (len(route.steps), route.cost)
+def route_of(full, part, mask):
+    """The plan's steps that have a bit in the mask, each with all that is then still there."""
+    bench, steps = [tuple(full.assembly.by_id)], []
+    for step in (step for place, step in enumerate(full.steps) if mask >> place & 1):
+        (whole,) = (own for own in bench if step.remove[0] in own)
+        steps.append(replace(step, rest=tuple(own for own in whole if own not in step.remove)))
+        bench = [*(own for own in bench if own is not whole), step.remove, steps[-1].rest]
+    assert (part,) in bench or full.product.thing(part) != (part,)
+    return replace(full, steps=tuple(steps), targets=(part,))
+
+
+@pytest.mark.parametrize("model", [casket, lamp, roofed])
+def test_a_large_plans_net_gives_checked_routes_and_their_true_figures(model, monkeypatch):
+    monkeypatch.setattr(planning, "MOST_ROUTED", 0)
+    monkeypatch.setattr(precedence, "NEAREST", 0)  # so that only the replay can see what blocks
+    planner = Planner(model())
+    net = planner.net(full := planner.plan())
+    routes = [route_of(full, *own) for own in precedence.prerequisites(full, net)]
+    for route, service in zip(routes, services_by_net(full, net, TIMES), strict=True):
+        replay(route)
+        assert replace(service_of(route, TIMES), first=()) == replace(service, first=())
+    assert min(len(route.steps) for route in routes) < len(full.steps)
 
 
 def test_the_net_has_the_lid_after_all_four_screws(planner):

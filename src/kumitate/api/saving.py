@@ -15,7 +15,6 @@ from kumitate.model.paths import reachable
 from kumitate.model.plan import Plan
 
 OCCASIONAL = ("report.md", "steps.svg", "plans.json", "plans.dot", "plans.svg")
-MOST_ROUTED = 300  # parts; of more, a route to each would take far longer than the plan
 
 
 def save(
@@ -67,6 +66,7 @@ def plan_files(
     from kumitate.guide.text.markdown import markdown, report_markdown
     from kumitate.guide.text.parts_list import items_of
     from kumitate.planning.costs import TIMES
+    from kumitate.planning.planner import MOST_ROUTED
     from kumitate.planning.selective.service import service_of, services_by_net
 
     planner = planner_of(plan)

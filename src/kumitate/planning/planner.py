@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -24,6 +25,7 @@ from kumitate.planning.sequencing.sequence import SEARCHED, Record, take_apart
 from kumitate.planning.subassembly import Subassembly
 from kumitate.planning.verify import Verifier, without_faults
 
+MOST_ROUTED = 300  # parts; of more, a route to each would take far longer than the plan
 FEW_ROUTES = 6  # take less time than to start a fork
 ATTEMPTS = 4  # at a plan whose every step is verified
 
@@ -167,7 +169,10 @@ class Planning:
         return assessed(self.problem, built.steps) if len(built.assembly.parts) <= SEARCHED else {}
 
     def net(self, plan: Plan) -> tuple[Operation, ...]:
-        return procedural_net(self._piece(plan.removed), plan.steps)
+        """That of a plan too large for a route to each part is checked, and gives the routes."""
+        large = len(plan.assembly.parts) > MOST_ROUTED
+        replay = partial(self.verifier.in_the_way, plan) if large else None
+        return procedural_net(self._piece(plan.removed), plan.steps, replay)
 
     def all_plans(self, removed: Collection[str], limits: Limits) -> PlanGraph:
         return all_plans(self._piece(removed), limits)

@@ -6,7 +6,7 @@ surface, no envelope, no contact, and no answer that was worked out before.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -55,7 +55,31 @@ class Verifier:
     def faults(self, plan: Plan, parts: Iterable[str] = ()) -> list[Fault]:
         """All that is wrong with the steps, in their order. They start from all parts, or these."""
         faults: list[Fault] = []
-        passings = list(self._passings(plan, self._numbers(parts or plan.assembly.by_id), faults))
+        start = self._numbers(parts or plan.assembly.by_id)
+        return self._judged(plan, list(self._passings(plan, start, faults)), faults)
+
+    def in_the_way(self, plan: Plan, left_on: Callable[[int, int], bool]) -> list[set[int]]:
+        """For each step, the parts that its moves would hit if earlier steps had not taken them.
+
+        `left_on` says of a step's place and a part's number whether that might be so.
+        """
+        everything, passings = self._numbers(plan.assembly.by_id), []
+        for place, step in enumerate(plan.steps):
+            poses, moved = dict[int, Pose](), self._numbers(step.remove)
+            for number, move in enumerate(step.moves, 1):
+                endless, halves = number == len(step.moves), (moved, everything)
+                for pair in self._meeting(move, endless, poses, *halves):
+                    if left_on(place, pair[1]):
+                        passings.append(
+                            _Passing(place + 1, pair, move, endless, None, poses, halves)
+                        )
+                poses = poses if endless else self._carried(poses, moved, move)
+        found: list[set[int]] = [set() for _ in plan.steps]
+        for fault in self._judged(plan, passings, []):
+            found[fault.step - 1].add(self.index[fault.parts[1]])
+        return found
+
+    def _judged(self, plan: Plan, passings: list[_Passing], faults: list[Fault]) -> list[Fault]:
         keys = [self._key(passing) for passing in passings]
         fresh = {k: p for k, p in zip(keys, passings, strict=True) if k not in self._verdicts}
         stated = {frozenset(own.parts): own for own in plan.overlaps if fresh}
@@ -99,10 +123,12 @@ class Verifier:
                 for pair in self._meeting(move, endless, poses, *halves):
                     waiver = waivers.get(frozenset(pair)) if waivers else None
                     yield _Passing(number, pair, move, endless, waiver, poses, halves)
-                if not endless:
-                    shift = move.pose()
-                    poses = poses | {part: shift @ poses.get(part, Pose()) for part in moving}
+                poses = poses if endless else self._carried(poses, moving, move)
             poses = self._put_back(poses, step) if poses else poses
+
+    def _carried(self, poses: Poses, moving: Iterable[int], move: Move) -> dict[int, Pose]:
+        shift = move.pose()
+        return {**poses, **{part: shift @ poses.get(part, Pose()) for part in moving}}
 
     def _put_back(self, poses: Poses, step: Step) -> dict[int, Pose]:
         result = dict(poses)

@@ -106,6 +106,8 @@ export interface Manual extends Tables {
   plan: PackedJob;
   routes: Record<number, PackedJob>;
   net: NetNode[];
+  /** Whether any steps that include all that they need were checked as a route. */
+  netChecked: boolean;
   warnings: Warning[];
   notices: string[];
   /** Up and front, for the product as it stands. */

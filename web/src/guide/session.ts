@@ -4,6 +4,7 @@ import type { Model } from "../viewer/model";
 import { Bench } from "./bench";
 import { type Job, type Manual, type Sense, type Stop, unpackJob } from "./manual";
 import { type Answer, Planner, type Question, type Reply, type Report } from "./planner";
+import { routeByNet } from "./route";
 import { said, t } from "./words";
 
 export type Mode = "overview" | Sense;
@@ -127,17 +128,10 @@ export class Session {
     return reply;
   }
 
-  /** Without a route of its own, a part is reached by the plan's steps on its subassembly. */
   routeTo(target: number): Job {
     const packed = this.manual.routes[target];
     if (packed) return unpackJob(this.manual, packed);
-    const bench = new Bench(this.model.parts.length);
-    const stops = this.plan.stops.filter((stop) => {
-      const needed = bench.together(stop.parts[0], target);
-      for (const step of stop.splits) bench.split(step);
-      return needed;
-    });
-    return { stops, targets: [target], cheapest: false };
+    return routeByNet(this.manual, this.plan, this.model.parts.length, target);
   }
 
   private async replan(kind: Answer["kind"], part: number | null, word?: string): Promise<void> {

@@ -19,6 +19,7 @@ from kumitate.mating.operations import Operations
 from kumitate.model.manual import DesignWarning, Instruction, Manual, ToolLabel, View
 from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Operation
+from kumitate.planning.planner import MOST_ROUTED
 
 Json: TypeAlias = dict[str, Any]
 
@@ -71,6 +72,7 @@ class PageData:
                 for r in routes
             },
             "net": _merged_net(net, manuals[0]),
+            "netChecked": len(plan.assembly.parts) > MOST_ROUTED,
             "warnings": self._warnings(manuals),
             "orientation": astuple(composer.tasks.resting),
             "notices": [notice.message for notice in plan.notices],

@@ -1,7 +1,7 @@
 """The part of the procedural net that a plan goes through: which steps must come before which."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import reduce
 from operator import or_
 
@@ -15,9 +15,18 @@ from kumitate.planning.subassembly import Subassembly
 NEAREST = 48  # beyond this many parts in a path, the order of the plan is taken on trust
 
 
-def procedural_net(whole: Subassembly, steps: Sequence[Step]) -> tuple[Operation, ...]:
-    """A node for each step, then one for each part that could also leave the opposite way."""
-    return _Precedence(whole, steps).operations()
+# Given whether a part might still be on at a step, the parts that each step would then hit.
+Replay = Callable[[Callable[[int, int], bool]], list[set[int]]]
+
+
+def procedural_net(
+    whole: Subassembly, steps: Sequence[Step], replay: Replay | None = None
+) -> tuple[Operation, ...]:
+    """A node for each step, then one for each part that could also leave the opposite way.
+
+    With `replay`, any steps of the plan that include all that they need are a checked route.
+    """
+    return _Precedence(whole, steps).operations(replay)
 
 
 def prerequisites(plan: Plan, net: Sequence[Operation]) -> Iterator[tuple[str, int]]:
@@ -50,8 +59,10 @@ class _Precedence:
             lies_on.update(dict.fromkeys(moved, number))
             self.taken[number], self.members[number] = {}, moved
 
-    def operations(self) -> tuple[Operation, ...]:
+    def operations(self, replay: Replay | None) -> tuple[Operation, ...]:
         needs = [self._needs(number) for number in range(len(self.steps))]
+        if replay:
+            self._secure(needs, replay)
         before = _ancestors(needs)
         nodes = [(number, self.ways[number], needs[number]) for number in range(len(self.steps))]
         for number in range(len(self.steps)):
@@ -73,6 +84,26 @@ class _Precedence:
             )
             for place, (number, way, needed) in enumerate(nodes)
         )
+
+    def _secure(self, needs: list[set[int]], replay: Replay) -> None:
+        """Adds what keeps a route that leaves steps out from hitting or stranding a part."""
+        neighbours, shifted = self.problem.scene.neighbours, set[int]()
+        for number, (step, bench) in enumerate(zip(self.steps, self.bench, strict=True)):
+            taken = self.taken[bench]
+            beside = (taken.get(o, number) for part in self.moved[number] for o in neighbours[part])
+            needs[number].update(other for other in beside if other < number)
+            # A puzzle's moves leave parts out of place, so from there on no step is left out.
+            if bench in shifted or any(move.parts != step.remove for move in step.moves):
+                needs[number].update(other for other in taken.values() if other < number)
+                shifted |= {bench, number}
+        before = _ancestors(needs)
+
+        def left_on(number: int, part: int) -> bool:
+            other = self.taken[self.bench[number]].get(part, number)
+            return other < number and not before[number] >> other & 1
+
+        for number, parts in enumerate(replay(left_on)):
+            needs[number].update(self.taken[self.bench[number]][part] for part in parts)
 
     def _needs(self, number: int) -> set[int]:
         bench, step = self.bench[number], self.steps[number]

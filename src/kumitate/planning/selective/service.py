@@ -1,7 +1,7 @@
 """The service report: what it takes to reach each part."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from kumitate.planning.costs import seconds_of
 from kumitate.planning.costs.base import Setup, Times
 from kumitate.planning.selective.precedence import prerequisites
 
-MOST_LISTED = 10  # of the steps before a part, in an estimate
+MOST_LISTED = 10  # of the steps before a part of a large plan
+Groups = tuple[tuple[str, ...], ...]
 
 
 def service_of(route: Plan, times: Times) -> Service:
@@ -28,21 +29,28 @@ def service_of(route: Plan, times: Times) -> Service:
 
 
 def services_by_net(plan: Plan, net: Sequence[Operation], times: Times) -> list[Service]:
-    """An estimate for every part of a large plan, in which each tool is picked up once."""
-    steps, uses = plan.steps, defaultdict[Tool, int](int)
-    for number, step in enumerate(steps):
-        if step.tool:
-            uses[step.tool] |= 1 << number
-    each = np.array([(s.cost, seconds_of(s, Setup(plan.product, s.tool), times)) for s in steps])
+    """For each part of a large plan, by the steps that its checked net puts before the part."""
+    steps, product = plan.steps, plan.product
+    each = np.array([(s.cost, seconds_of(s, Setup(product, s.tool), times)) for s in steps])
+    tools = [None, *dict.fromkeys(step.tool for step in steps if step.tool)]
+    ups = [*dict.fromkeys(step.up for step in steps)]
+    tool_of = np.array([tools.index(step.tool) for step in steps], np.intp)
+    up_of = np.array([ups.index(step.up) for step in steps], np.intp)
     locked = {part for group in plan.locked for part in group.parts}
 
-    def service(part: str, mask: int) -> Service:
+    @cache
+    def figures(mask: int) -> tuple[int, float, bool, float, tuple[Tool, ...], Groups]:
         packed = np.frombuffer(mask.to_bytes(len(steps) // 8 + 1, "little"), np.uint8)
         rows = np.flatnonzero(np.unpackbits(packed, bitorder="little"))
         cost, seconds = each.reshape(-1, 2)[rows].sum(axis=0).tolist()
-        tools = tuple(tool for tool, users in uses.items() if users & mask)
+        used = tool_of[rows][tool_of[rows] > 0]
+        picked = used[np.diff(used, prepend=0) != 0].tolist()
+        seconds += times["tool"] * len(picked)
+        seconds += times["turn over"] * np.count_nonzero(np.diff(up_of[rows]))
+        needed = tuple(filter(None, (tools[own] for own in dict.fromkeys(picked))))
         first = tuple(steps[row].remove for row in rows[-MOST_LISTED - 1 : -1])
-        seconds = round(seconds + times["tool"] * len(tools), 1)
-        return Service(part, part not in locked, len(rows), cost, False, seconds, tools, first)
+        return len(rows), cost, False, round(float(seconds), 1), needed, first
 
-    return [service(*row) for row in prerequisites(plan, net)]
+    return [
+        Service(part, part not in locked, *figures(own)) for part, own in prerequisites(plan, net)
+    ]
