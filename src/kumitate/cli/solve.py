@@ -76,6 +76,8 @@ def run(
         warn(kumitate.export(solution, output).notices)
     if as_json:
         print(json.dumps(solution_data(solution), ensure_ascii=False))
+    elif output and not assembly.mates:
+        print(plain(f"Wrote {output}, with the parts as they are drawn."))
     elif solution.status == "solved":
         print(plain("\n".join(solution_lines(solution, most))))
     if compare:

@@ -175,3 +175,14 @@ def test_each_step_link_has_a_context_of_its_own(tmp_path, name):
     assert carried == ("copies" in name)
     again = kumitate.mechanism(path)
     assert [(joint.links, joint.kind) for joint in again.joints] == [(("base", "arm"), "revolute")]
+
+
+def test_an_arms_servos_hold_it_up_and_bring_it_where_they_are_told(tmp_path):
+    arm = kumitate.mechanism(Path(__file__).parents[3] / "examples" / "arm.yaml")
+    kumitate.export(arm, tmp_path / "arm.xml")
+    model = mujoco.MjModel.from_xml_path(str(tmp_path / "arm.xml"))
+    data = mujoco.MjData(model)
+    for goal in ([0, 0, 0, 0], [2.5, -0.8, 0.6, -1.5]):
+        data.ctrl[:] = goal
+        mujoco.mj_step(model, data, 2000)
+        assert data.qpos == pytest.approx(goal, abs=np.radians(1))

@@ -17,12 +17,15 @@ from kumitate.formats.robot.obj import METRES
 from kumitate.formats.robot.robot_files import Bodies, Robot, numbers, pivot, si_scale
 from kumitate.kinematics.forward import Kinematics
 from kumitate.kinematics.tracking import Tracker
+from kumitate.kinematics.tree import path_to
 from kumitate.model.arrays import Floats
 from kumitate.model.mates import UNLIMITED
 from kumitate.model.mechanism import Coupling, Joint, Link
 from kumitate.model.notice import Notice
 
 _TIMESTEP = 0.0005
+_SERVO_RATE = 150.0  # rad/s: an arm of 100 mm then sags by a quarter of a degree
+_SERVO_LAG = 0.1  # s, over which a step of the control is spread
 # As stiff as that step allows.
 _STIFF = {"solref": f"{2 * _TIMESTEP} 1", "solimp": "0.9999 0.9999 0.001"}
 
@@ -98,16 +101,37 @@ class _Model:
         return contact
 
     def _actuators(self) -> Element:
-        """A motor for each freedom. With no control it applies no force, and so holds nothing."""
+        """One for each freedom: a servo where the CAD has a motor, and else a plain force."""
         mechanism, actuators = self.mechanism, Element("actuator")
         followers = {coupling.follower for coupling in mechanism.couplings}
         joints = [j for j in mechanism.joints if j.exact and j.kind != "spherical"]
         joints.sort(key=lambda j: (not j.driven, j.name in followers))
         axes = [mechanism.axes.index(axis) for joint in joints for axis in joint.axes]
+        driven = {joint.axes[0].name: joint for joint in joints if joint.driven}
         for number in sorted(Tracker(Kinematics(mechanism)).leaders(axes)[: mechanism.mobility]):
             name = mechanism.axes[number].name
-            SubElement(actuators, "motor", name=name, joint=name)
+            kind, gains = (
+                ("position", self._servo(driven[name])) if name in driven else ("motor", {})
+            )
+            SubElement(actuators, kind, {"name": name, "joint": name, **gains})
         return actuators
+
+    def _servo(self, joint: Joint) -> dict[str, str]:
+        """Critically damped for all that it carries, however that is folded about the pivot."""
+        axis = joint.axes[0]
+        links = (own for own in self.links.values() if joint in path_to(self.mechanism, own.name))
+        masses = (
+            self.robot.inertia(own, pivot(joint, axis)) for own in [*links] or self.links.values()
+        )
+        load = sum(np.trace(own.tensor) / 2 + own.mass * own.centre @ own.centre for own in masses)
+        reach = (-math.pi, math.pi) if axis.limits == UNLIMITED else self.robot.limits(axis)
+        gains = {"kp": load * _SERVO_RATE**2, "kv": 2 * load * _SERVO_RATE, "timeconst": _SERVO_LAG}
+        own = {name: f"{value:.4g}" for name, value in gains.items()}
+        # The range only scales a viewer's slider, if the joint can go round.
+        return own | {
+            "ctrlrange": numbers(reach),
+            "ctrllimited": str(axis.limits != UNLIMITED).lower(),
+        }
 
     def _bodies(self, world: Element) -> None:
         bodies = {}
