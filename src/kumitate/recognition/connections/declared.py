@@ -9,6 +9,7 @@ from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import Barrel, Fit, shared
 
 _ON_LINE = 0.3  # of the radius: the user's word excuses a careless mate
+_WIDEST_THREAD = 1.05  # a hole over its shaft: a wider one is for clearance
 _THREADED = ("screwed", "bolted", "clamped")
 _SEATS: dict[Role | None, ConnectionKind] = {"insert": "heat-set", "nut": "captive"}
 
@@ -40,6 +41,9 @@ def apply_declared_threads(found: Findings) -> None:
     """`engages` replaces a part's threads, and `clamps` what they hold."""
     declared = weigh(declared=DECLARED)
     for piece in found.pieces:
+        for name, kind in piece.declared.connections or ():
+            for other in _meant(found, piece, (name,)) if kind in ("screwed", "bolted") else ():
+                _screw_together(found, piece, found.pieces[other])
         if piece.declared.engages is None:
             continue
         wanted = _meant(found, piece, piece.declared.engages)
@@ -59,6 +63,16 @@ def apply_declared_threads(found: Findings) -> None:
                 found.connections[pair] = replace(connection, clamped=tuple(held))
 
 
+def _screw_together(found: Findings, one: Candidate, other: Candidate) -> None:
+    """The smaller turns, if one lies in a close bore of the other. Else other screws join them."""
+    small, large = sorted((one, other), key=lambda own: own.shape.mesh.volume)
+    known = found.connections.get(pair := frozenset((one.number, other.number)))
+    fit = _closest_fit(small, large)
+    if fit and not (known and known.thread) and fit[2].radius <= _WIDEST_THREAD * fit[1].radius:
+        found.connections.pop(pair, None)
+        couple(found, small, fit, weigh(declared=DECLARED))
+
+
 def _meant(
     found: Findings, piece: Candidate, names: tuple[str, ...], or_only: bool = False
 ) -> list[int]:
@@ -73,19 +87,24 @@ def _meant(
     return [number for number in dict.fromkeys(numbers) if number in near - {piece.number}]
 
 
-def _declared_fit(piece: Candidate, other: Candidate) -> Fit:
-    """The best fit of a shaft and a hole on the piece's line; failing that, its own outline."""
-    line, form = piece.line, piece.form
-    reach = _ON_LINE * form.radius
-    fits = [
-        (shaft, hole)
+def _closest_fit(piece: Candidate, other: Candidate) -> Fit | None:
+    """Of a shaft and a hole on the piece's line."""
+    line, reach = piece.line, _ON_LINE * piece.form.radius
+    fits = (
+        (line, shaft, hole)
         for male, female in ((piece, other), (other, piece))
         for shaft in male.cylinders.on(line, reach, hollow=False)
         for hole in female.cylinders.on(line, reach, hollow=True)
         if shared(shaft, hole) > 0
-    ]
-    if fits:
-        return line, *min(fits, key=lambda fit: abs(fit[0].radius - fit[1].radius))
+    )
+    return min(fits, key=lambda fit: abs(fit[1].radius - fit[2].radius), default=None)
+
+
+def _declared_fit(piece: Candidate, other: Candidate) -> Fit:
+    """The closest; failing that, the piece's own outline."""
+    if fit := _closest_fit(piece, other):
+        return fit
+    line, form = piece.line, piece.form
     around = form.kind == "nut" or piece.declared.role == "nut"
     radius, span = form.bore if around and form.bore else form.radius, (form.span[0], form.neck)
     male, female = (other, piece) if around else (piece, other)

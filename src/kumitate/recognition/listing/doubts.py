@@ -8,10 +8,11 @@ from kumitate.model.product import Doubt, Product
 
 
 def weak_findings(product: Product) -> Iterator[Doubt]:
-    """One doubt for all the repeats of a part."""
+    """One doubt for all the repeats of a part, and none of whether a "motor" is a motor."""
     roles: dict[tuple[str, str], list[str]] = defaultdict(list)
     for part, own in product.hardware.items():
-        if _is_weak(own.evidence) and part not in product.unit_of:
+        plainly = product.assembly.by_id[part].name.casefold().endswith(own.role)
+        if _is_weak(own.evidence) and part not in product.unit_of and not plainly:
             roles[product.repeats[part], own.role].append(part)
     for (_, role), parts in roles.items():
         yield Doubt("role", tuple(parts), f"Is {parts[0]} a {role}? Taken as one.")
