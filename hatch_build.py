@@ -22,8 +22,10 @@ class PagesHook(BuildHookInterface):
             shutil.copytree(root / "web", web, ignore=shutil.ignore_patterns("node_modules"))
             _run("npm", ["install", "--omit=dev", "--ignore-scripts", "--no-audit"], web)
             _run("node", ["build.mjs", str(root / STATIC)], web)
-            # The bundles hold three.js, whose licence must travel with them.
-            shutil.copy(web / "node_modules/three/LICENSE", root / STATIC / "three-LICENSE.txt")
+            # The bundles hold these, whose licences must travel with them.
+            for name in ("three", "preact"):
+                licence = web / "node_modules" / name / "LICENSE"
+                shutil.copy(licence, root / STATIC / f"{name}-LICENSE.txt")
         build_data["artifacts"].append(f"/{STATIC}")
 
 

@@ -13,6 +13,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from kumitate.formats.assembly_file import (
     annotation_entries,
+    guide_entries,
     joint_entries,
     mate_entries,
     reader,
@@ -88,6 +89,7 @@ NOT_NEGATIVE = {"type": "number", "minimum": 0}
 TRIPLE = array(NUMBER, 3, 3)
 POSITION = array(NUMBER, 2, 3)
 RING = array(array(NUMBER, 2, 2), 3)
+PAIR = array(TEXT, 2, 2)
 LIMITS = array({"type": ["number", "null"]}, 2, 2)
 
 
@@ -206,21 +208,22 @@ def _part():
         "spare": said("Whether it is listed, but not assembled.", FLAG),
         "item": said("Its number in the parts list. Parts with the same one are alike.", TEXT),
         "part_number": said("Your own or the supplier's number for it.", TEXT),
+        "limp": said("Whether it gives way to any part, as a wire does.", FLAG),
+        "passes": said("The parts that it gets past, whatever the drawing shows.", TEXTS),
     }
     return mapping(reader.PART_FIELDS, values) | {"type": ["object", "null"]}
 
 
 def _mate():
     kinds = mate_entries.MATE_KINDS
-    ends = array(TEXT, 2, 2)
-    values = {kind: said(f"Two features, as part.feature: {kind}.", ends) for kind in kinds} | {
+    values = {kind: said(f"Two features, as part.feature: {kind}.", PAIR) for kind in kinds} | {
         "name": said("Names the mate in reports and messages.", TEXT),
         "sense": said("How the two axes point.", {"enum": list(get_args(Sense))}),
         "travel": said("Limits [lowest, highest] along the axis; null for none.", LIMITS),
         "turn": said("Limits [lowest, highest] about the axis, in degrees.", LIMITS),
         "joint": said("Names the joint that this mate helps to make.", TEXT),
         "inferred": said("Whether it was found from the parts' shapes.", FLAG),
-        "carriers": said("The two parts that a gear's or a rack's motions count from.", ends),
+        "carriers": said("The two parts that a gear's or a rack's motions count from.", PAIR),
         "value": said("The mate's number, whatever its kind.", NUMBER),
         "offset": said("Along the first feature's axis.", NUMBER),
         "degrees": said("The angle between the axes.", NUMBER),
@@ -239,7 +242,7 @@ def _mate():
 
 def _joint():
     values = {
-        "between": said("A part of each of its two links.", array(TEXT, 2, 2)),
+        "between": said("A part of each of its two links.", PAIR),
         "kind": said(
             "Adds it, or changes it; fixed drops it.", {"enum": list(get_args(EditedKind))}
         ),
@@ -253,6 +256,35 @@ def _joint():
         "turn": said("Limits [lowest, highest] of a turn, in degrees.", LIMITS),
     }
     return mapping(joint_entries.JOINT_FIELDS, values, ["between"])
+
+
+def _precedence():
+    values = {
+        "join": said("Two parts, for the step that brings them together.", PAIR),
+        "before": said("Two parts that come together later.", PAIR),
+        "after": said("Two parts that come together earlier.", PAIR),
+    }
+    keys = guide_entries.ORDER_FIELDS
+    return mapping(keys, values, ["join"]) | exactly_one(keys[1:])
+
+
+def _step():
+    step = either(TEXT, array(TEXT, 1, 2))
+    values = {
+        "at": said("The step that joins these two parts, or places this one.", step),
+        "before": said("Makes a step of your own, before the one of these parts.", step),
+        "after": said("Makes a step of your own, after the one of these parts.", step),
+        "text": said("Your own wording.", TEXT),
+        "note": said("Shown below the step.", TEXT),
+        "warning": said("Shown as a caution, in taking apart too.", TEXT),
+        "torque": said("In N·m.", SIZE),
+        "uses": said("Consumables, such as glue.", TEXTS),
+        "photo": said("A JPEG, PNG or WebP file. The path starts at this file's folder.", TEXT),
+        "view": said("The direction from the parts to the eye.", TRIPLE),
+        "merge": said("Whether it is one instruction with the one before.", FLAG),
+        "fasten_apart": said("Whether its fasteners get an instruction of their own.", FLAG),
+    }
+    return mapping(guide_entries.STEP_FIELDS, values)
 
 
 def _rules():
@@ -290,6 +322,10 @@ def assembly_schema():
         "rules": said("Rules for plans.", _rules()),
         "base": said("A part of the link that stands still.", TEXT),
         "joints": said("Corrections to the joints that are found.", array(_joint())),
+        "order": said("Which steps of building come before which.", array(_precedence())),
+        "subassemblies": said("Lists of parts that are put together first.", array(TEXTS)),
+        "steps": said("Your own words, pictures and steps.", array(_step())),
+        "seen": said("The editor's notes, to find each part again in a new export.", named({})),
     }
     pieces = {"part": _part, "shape": _shape, "pose": _pose, "feature": _feature, "mate": _mate}
     return {

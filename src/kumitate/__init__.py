@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from kumitate.api.checking import check
+    from kumitate.api.comparing import diff
     from kumitate.api.explaining import explain
     from kumitate.api.exporting import export
     from kumitate.api.listing import parts
@@ -34,6 +35,7 @@ __all__ = [
     "Planner",
     "Pose",
     "check",
+    "diff",
     "explain",
     "export",
     "load",
@@ -51,6 +53,7 @@ __all__ = [
 # Imports are lazy, because on a small file they cost more than the planning.
 _HOMES = {
     "api.checking": ("check",),
+    "api.comparing": ("diff",),
     "api.explaining": ("explain",),
     "api.exporting": ("export",),
     "api.listing": ("parts",),

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import kumitate
+from kumitate.api.guiding import manual_of
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -21,6 +22,18 @@ def test_assembly_file_of_version_1():
     assert (screw.role, screw.size, screw.pitch, screw.engages) == ("screw", "M6", 1, ("base",))
     assert (screw.tool.kind, screw.cost) == ("spanner", 3)
     assert (assembly.rules.before, assembly.rules.costs) == ((("stop", "flap"),), {"screw": 2})
+
+
+def test_edits_with_their_memory_and_an_export_that_has_since_renamed_a_part():
+    plan = kumitate.plan(STORED / "edits-1" / "kit.kumitate.yaml")
+    assert not plan.notices and plan.assembly.by_id["battery_v2"].name == "battery"
+    inner, outer, lamp, own, radio = (said for _, said in manual_of(plan).instructions(True))
+    assert (set(inner.subjects), set(outer.parts)) == ({"battery_v2", "foam"},) * 2
+    assert (lamp.parts, own.sentence) == (("lamp",), "Switch it on.")
+    assert (radio.sentence, radio.cautions) == ("Push the radio home.", ("It is fragile.",))
+    (remark,) = radio.remarks
+    assert (remark.note, remark.torque, remark.uses) == ("Aerial first.", 0.5, ("grease",))
+    assert (remark.photo.width, radio.view.eye) == (16, pytest.approx((0.577, -0.577, 0.577), 1e-2))
 
 
 @pytest.mark.parametrize("protocol", ["ap242", "ap214"])

@@ -6,11 +6,9 @@ import os
 import re
 import shutil
 import subprocess
-import threading
 
 import numpy as np
 import pytest
-import uvicorn
 from PIL import Image
 from playwright.sync_api import expect
 from support.blocks import assembly, box
@@ -21,22 +19,6 @@ from support.products import lamp
 import kumitate
 from kumitate.api.guiding import guide_application, guide_html
 from kumitate.api.planning import planner_of
-from kumitate.guide.server.app import listening
-
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture
-def page(browser):
-    # Small, and with no animation, since the processor does the drawing.
-    page = browser.new_page(viewport={"width": 800, "height": 520}, reduced_motion="reduce")
-    faults, own = [], ("file:", "data:", "http://127.0.0.1:")
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
-    yield page
-    page.close()
-    assert not faults
 
 
 @pytest.fixture
@@ -51,22 +33,9 @@ def offline(page, tmp_path):
 
 
 @pytest.fixture
-def served(page, tmp_path, monkeypatch):
+def served(page, serve, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-    running = []
-
-    def opened(plan):
-        listener = listening(0)
-        config = uvicorn.Config(guide_application(plan)[0], lifespan="off", log_level="error")
-        server = uvicorn.Server(config)
-        running.append((server, threading.Thread(target=server.run, args=[[listener]])))
-        running[-1][1].start()
-        page.goto(f"http://127.0.0.1:{listener.getsockname()[1]}/")
-
-    yield opened
-    for server, thread in running:
-        server.should_exit = True
-        thread.join()
+    return lambda plan: page.goto(serve(guide_application(plan)[0]))
 
 
 def click(page, name):

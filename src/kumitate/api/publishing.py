@@ -8,6 +8,7 @@ from typing import Literal
 
 from kumitate.api.planning import Names, plan
 from kumitate.formats.common.atomic import write_files
+from kumitate.model.authoring import Photo
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.plan import Plan
 
@@ -67,7 +68,7 @@ def manual(
     if medium is PAPER:
         write_files({place: pdf(booklet, paper)}, made.assembly.files)
         return [place]
-    pictures = {place / name: picture.png for name, picture in booklet.pictures.items()}
+    pictures = {place / name: picture.content for name, picture in booklet.pictures.items()}
     for file in (file for file in pictures if file.is_file() and not _is_our_picture(file)):
         raise _in_the_way(file)
     files: dict[Path, bytes | str] = {place / INDEX: index(booklet), **pictures}
@@ -108,6 +109,8 @@ def _in_the_way(file: Path) -> InputError:
 def _is_our_picture(file: Path) -> bool:
     from kumitate.guide.pictures.canvas import SIGNATURE
 
+    if file.suffix == ".jpg":  # a photograph is named for its content
+        return Photo(file.read_bytes(), 0, 0).file == file.name
     with file.open("rb") as stream:
         start = stream.read(_HEADER)
     # A checkout that has not fetched its large files has pointers in their place.

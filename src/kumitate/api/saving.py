@@ -86,10 +86,12 @@ def plan_files(
     if not plan.targets:
         cost = planning_of(planner).cost(made)
         report = build_report(Tasks(plan.without_spares()), language, cost)
+    manual = compose(plan, language)
     contents: dict[str, bytes | str] = {
         "plan.json": plan_text(plan),
         GEOMETRY: glb_bytes(plan.assembly),
-        "instructions.md": markdown(compose(plan, language)),
+        "instructions.md": markdown(manual),
+        **{photo.file: photo.jpeg for photo in manual.photos},
         **net_files(plan, net),
         "guide.html": guide_html(made, routes, net),
     }

@@ -16,6 +16,8 @@ COMMANDS = (
     "check",
     "verify",
     "guide",
+    "edit",
+    "diff",
     "solve",
     "mechanism",
     "simulate",

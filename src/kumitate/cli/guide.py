@@ -1,13 +1,11 @@
 """`kumitate guide`: the guide in a browser, with the planner behind it."""
 
-import contextlib
-import threading
 from typing import Annotated
 
 import typer
 
 import kumitate
-from kumitate.cli import options
+from kumitate.cli import options, serving
 from kumitate.cli.terminal import progress, warn
 from kumitate.formats.common.reading import ReadOptions
 
@@ -16,20 +14,16 @@ from kumitate.formats.common.reading import ReadOptions
 def run(
     reading: ReadOptions,
     source: options.Input,
-    port: Annotated[
-        int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free port.")
-    ] = 0,
-    show: Annotated[bool, typer.Option("--open/--no-open", help="Open it in a browser.")] = True,
+    port: serving.Port = 0,
+    show: serving.Show = True,
     restart: Annotated[
         bool, typer.Option("--restart", help="Set any saved progress aside, and start again.")
     ] = False,
     time_limit: options.TimeLimit = None,
 ) -> None:
     """Be talked through the job in 3D, with a new plan whenever something goes wrong."""
-    import webbrowser
-
     from kumitate.api.guiding import guide_application
-    from kumitate.guide.server.app import LOOPBACK, listening, serve
+    from kumitate.guide.server.app import listening
 
     # The port is taken first, so that one in use is reported before any long wait.
     with listening(port) as listener:
@@ -41,10 +35,4 @@ def run(
             plan = planner.plan(time_limit=time_limit, on_step=display.advance)
             app, saved = guide_application(plan, restart=restart, time_limit=time_limit)
         warn(plan.notices)
-        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
-        print(f"The guide is at {address}", flush=True)
-        print(f"Progress is kept in {saved}. Press Ctrl+C to stop.", flush=True)
-        if show:
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        with contextlib.suppress(KeyboardInterrupt):
-            serve(app, listener)
+        serving.run(app, listener, "guide", f"Progress is kept in {saved}.", show)

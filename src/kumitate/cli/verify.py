@@ -31,5 +31,8 @@ def run(
         print(
             f"{failed} of {steps} failed." if faults else f"{steps} replayed; every motion holds."
         )
+        steps_vouched = (any(own.kind == "vouched" for own in step.cautions) for step in plan.steps)
+        if vouched := [str(number) for number, own in enumerate(steps_vouched, 1) if own]:
+            print(f"Parts pass through each other on the author's word in: {', '.join(vouched)}.")
     if faults:
         raise typer.Exit(1)

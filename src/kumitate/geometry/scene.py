@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -98,6 +99,13 @@ class Scene:
         ]
         self._extents: dict[tuple[int, Vector], tuple[float, float]] = {}
         self._ahead: dict[tuple[int, Vector], list[int]] = {}
+
+    def of(self, assembly: Assembly) -> Scene:
+        """For the same shapes in the same places, described otherwise. All answers are shared."""
+        _ = self.neighbours, self.directions, self.overlaps  # or each copy would find its own
+        other = copy.copy(self)
+        other.assembly, other.drawn = assembly, other
+        return other
 
     def near(self, low: Floats, high: Floats) -> list[int]:
         """The parts whose boxes meet this one."""

@@ -1,10 +1,11 @@
 """From a plan to its manual."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 
+from kumitate.guide.remarks import Remarks
 from kumitate.guide.supplies import Supplies, seconds, summed
 from kumitate.guide.tasks import Task, Tasks
 from kumitate.guide.text.language import LANGUAGES
@@ -32,9 +33,10 @@ class Composer:
         self.wordings = [edition.on for edition in self._editions]
         self._numbers: dict[object, int] = {}
 
-    def compose(self, route: Plan, pauses: Container[int] = ()) -> list[Manual]:
+    def compose(self, route: Plan, pauses: Collection[int] = ()) -> list[Manual]:
         """A manual in each language. An instruction also ends after each of `pauses` steps."""
-        tasks = self.tasks.of(route, pauses)
+        remarks = Remarks(route, self.tasks.stacks, pauses)
+        tasks = self.tasks.of(route, remarks.pauses)
         keys = (
             (t.steps, t.placed, t.verb, t.orientation, t.hosts, t.inside, t.last, t.undrawn)
             for t in tasks
@@ -42,7 +44,7 @@ class Composer:
         numbers = [self._numbers.setdefault(key, len(self._numbers)) for key in keys]
         handled = {*(part for task in tasks for part in task.parts), *route.targets}
         work = list(zip(numbers, tasks, strict=True))
-        return [edition.manual(route, handled, work) for edition in self._editions]
+        return [remarks.applied(own.manual(route, handled, work)) for own in self._editions]
 
 
 class _Edition:
@@ -127,7 +129,15 @@ class _Edition:
             tools=tools,
             undrawn=task.undrawn,
             details=notes.details(task),
+            subjects=self._subjects(task),
         )
+
+    def _subjects(self, task: Task) -> tuple[str, ...]:
+        """Of a subassembly that is moved, only its largest part."""
+        things = self.plan.product.things
+        halves = (*(step.remove for step in task.steps), task.last)
+        moved = (own if len(things(own)) < 2 else [self.names.largest(own)] for own in halves)
+        return tuple(dict.fromkeys((*(part for own in moved for part in own), *task.hosts)))
 
     @cached_property
     def _supplies(self) -> Supplies:

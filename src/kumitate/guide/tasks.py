@@ -248,7 +248,8 @@ class Tasks:
     ) -> Verb:
         """By the connection that is made; failing that by what moves, and which way."""
         forced = any(caution.kind == "forced" for caution in step.cautions)
-        action = "slide" if self.wiggles(step) else step.action
+        eased = step.action == "force" and any(own.kind == "vouched" for own in step.cautions)
+        action = "slide" if self.wiggles(step) or eased else step.action
         if kind in _VERBS and action in ("slide", "stretch", "force") and not forced:
             return _VERBS[kind]
         if action != "slide":

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from kumitate.model.arrays import Floats, Vector
+from kumitate.model.authoring import Authoring
 from kumitate.model.errors import InputError
 from kumitate.model.hardware import ConnectionKind, FlawKind, Role, Tool
 from kumitate.model.mates import Feature, JointEdit, Mate
@@ -34,7 +35,8 @@ class Annotation:
     `connections` how it is joined to other parts. `undrawn` gives the screw, or "none", for the
     holes that it shares with a part, or with any ("*"). `accept` lists flaws not to be reported.
     Parts with the same word for `unit` are one thing, and False keeps a part out of any. Those
-    with the same `item` number are one line of the list.
+    with the same `item` number are one line of the list. A `limp` part, such as a wire, is in no
+    other's way, and nor are those that a part `passes`.
     """
 
     role: Role | None = None
@@ -59,6 +61,8 @@ class Annotation:
     spare: bool | None = None
     item: str | None = None
     part_number: str | None = None
+    limp: bool | None = None
+    passes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -132,7 +136,8 @@ class Assembly:
     `source` names the input in messages; `files` lists every file that was read for it.
     `solids_split` means that the user asked for every solid, so bought units come apart too.
     `usual_up` is the way that the program or the format that it comes from takes as up.
-    `base`, a part's id, and `joints` are the user's corrections to its mechanism.
+    `base`, a part's id, and `joints` are the user's corrections to its mechanism, and `authoring`
+    is their word on its guide.
     """
 
     name: str
@@ -149,6 +154,7 @@ class Assembly:
     usual_up: Vector | None = None
     base: str = ""
     joints: tuple[JointEdit, ...] = ()
+    authoring: Authoring = field(default_factory=Authoring)
 
     @cached_property
     def by_id(self) -> Mapping[str, Part]:

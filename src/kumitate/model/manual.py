@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from kumitate.model.arrays import Vector
+from kumitate.model.authoring import Photo, Remark
 from kumitate.model.hardware import ToolKind, Undrawn
 from kumitate.model.plan import Step
 from kumitate.model.reports import Item
@@ -32,6 +33,7 @@ class View:
 
     `again` are the same steps on the subassembly's other copies. All keep only the first part of
     their `rest`. `placed` has the ids of those that do not just move the others' fasteners.
+    `eye` is the side from which the author wants it seen.
     """
 
     steps: tuple[Step, ...]
@@ -40,6 +42,7 @@ class View:
     front: Vector
     again: tuple[Step, ...] = ()
     placed: tuple[str, ...] = ()
+    eye: Vector | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Instruction:
     the parts list that it uses, each with as many as it takes, and `undrawn` is the hardware among
     them that the CAD file lacks. `tool` is the first of its `tools`. `notes` help with the job, and
     `details` are figures for those who ask. `items` and `seconds` are for one copy.
+    `subjects` are the parts that its words are about, and `remarks` what the author says of it.
+    One of the author's own has no `steps`, and its `parts` are the work that it is done on.
     """
 
     steps: tuple[str, ...]
@@ -65,6 +70,10 @@ class Instruction:
     undrawn: tuple[Undrawn, ...] = ()
     seconds: float = 0.0
     details: tuple[str, ...] = ()
+    subjects: tuple[str, ...] = ()
+    photos: tuple[Photo, ...] = ()
+    consumables: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
 
     @property
     def text(self) -> str:
@@ -100,7 +109,7 @@ class Manual:
     """Parts go by id, and `labels` has them all. `items` lists the things to handle.
 
     `purpose` says what a route leads to. `warnings` has the locked groups, and then the overlaps,
-    deepest first.
+    deepest first. The author's own steps are in `assembly` alone.
     """
 
     language: str
@@ -112,6 +121,12 @@ class Manual:
     disassembly: tuple[Chapter, ...]
     assembly: tuple[Chapter, ...]
     warnings: tuple[DesignWarning, ...]
+    consumables: tuple[str, ...] = ()
+
+    @property
+    def photos(self) -> tuple[Photo, ...]:
+        found = (own for _, said in self.instructions(assembling=True) for own in said.photos)
+        return tuple(dict.fromkeys(found))
 
     def instructions(self, assembling: bool = False) -> Iterator[tuple[str, Instruction]]:
         """In the order of work, each with the heading of the chapter that it opens, if any."""

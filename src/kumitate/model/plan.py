@@ -1,7 +1,7 @@
 """A plan: the steps that take an assembly apart. Assembly is their reverse."""
 
 import hashlib
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, cast
 
@@ -118,6 +118,35 @@ class Step:
         if first.rotate:
             return "unscrew" if any(first.translate) else "twist"
         return "force" if "forced" in waived else "stretch" if "flexible" in waived else "slide"
+
+
+class Partings:
+    """Finds the step that separates two parts, which in building brings them together."""
+
+    def __init__(self, steps: Sequence[Step]) -> None:
+        self.steps = steps
+        self._present = {*steps[0].remove, *steps[0].rest} if steps else set()
+        self._leaving: dict[str, set[int]] = {}
+        for place, step in enumerate(steps):
+            for part in step.remove:
+                self._leaving.setdefault(part, set()).add(place)
+
+    def leaf(self, part: str) -> int | None:
+        """The same for parts that no step separates."""
+        return max(self._leaving.get(part, ()), default=None)
+
+    def place(self, parts: Sequence[str]) -> int | None:
+        """For one part, that of the step which leaves it alone, and so places it."""
+        if not self._present.issuperset(parts):
+            return None
+        if len(parts) == 1:
+            last = self.leaf(parts[0]) or 0
+            later = (
+                range(last, len(self.steps)) if len(self.steps[last].remove) > 1 or not last else ()
+            )
+            return next((n for n in reversed(later) if parts[0] in self.steps[n].rest), last)
+        one, other = (self._leaving.get(part, set()) for part in parts)
+        return min(one ^ other, default=None)
 
 
 @dataclass(frozen=True)

@@ -40,19 +40,19 @@ def follow(
                 group = frozenset(piece.problem.numbers(names)) & piece.parts
                 if group == piece.parts:
                     break
-                if removal := _way_off(piece, group, limits):
+                if removal := way_off(piece, group, limits):
                     if effects.problem is not piece.problem:
                         effects = Effects(piece.problem)
                     for half in record.split(piece, removal, effects):
                         bench.update(dict.fromkeys(half.names, half))
                     break
             else:
-                return _obstruction(number, bench[waiting[0][0]], waiting[0])
+                return obstruction(number, bench[waiting[0][0]], waiting[0])
             waiting.remove(names)
     return None
 
 
-def _way_off(piece: Subassembly, group: Group, limits: Limits) -> Removal | None:
+def way_off(piece: Subassembly, group: Group, limits: Limits) -> Removal | None:
     """By any motion that the planner knows; by force only where a plan would need force too."""
     problem, present = piece.problem, piece.parts
     if not problem.permits(group, present):
@@ -69,7 +69,7 @@ def _way_off(piece: Subassembly, group: Group, limits: Limits) -> Removal | None
     return Search(piece, min(present - group), limits.afresh(), group).removal()
 
 
-def _obstruction(entry: int, piece: Subassembly, names: tuple[str, ...]) -> Obstruction:
+def obstruction(entry: int, piece: Subassembly, names: tuple[str, ...]) -> Obstruction:
     problem, present = piece.problem, piece.parts
     group, blocking = (
         frozenset(problem.numbers(names)) & present,

@@ -9,10 +9,12 @@ from weakref import WeakKeyDictionary
 from kumitate.geometry.forks import ahead
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import heading
+from kumitate.model.authoring import Authoring
 from kumitate.model.notice import Notice
 from kumitate.model.plan import Plan, Step
 from kumitate.model.product import Product
 from kumitate.model.reports import Fault, Operation, PlanGraph, Verdict
+from kumitate.planning.arranging.course import Arrangement, Course
 from kumitate.planning.building.assessing import assessed
 from kumitate.planning.checking import Entry, Obstruction, follow
 from kumitate.planning.constraints.base import Strictness
@@ -21,7 +23,7 @@ from kumitate.planning.problem import Problem
 from kumitate.planning.selective.precedence import procedural_net
 from kumitate.planning.selective.routes import Router
 from kumitate.planning.sequencing.andor import all_plans
-from kumitate.planning.sequencing.sequence import SEARCHED, Record, take_apart
+from kumitate.planning.sequencing.sequence import SEARCHED, Record
 from kumitate.planning.subassembly import Subassembly
 from kumitate.planning.verify import Verifier, without_faults
 
@@ -40,6 +42,8 @@ class Planning:
         self.scene, self.problem = scene, Problem(scene, product, scene.assembly.rules)
         self.verifier = Verifier(scene.ids, scene.bodies)
         self._records: WeakKeyDictionary[Plan, Record] = WeakKeyDictionary()
+        self._arrangement = Arrangement()
+        self.courses: WeakKeyDictionary[Plan, Course] = WeakKeyDictionary()
 
     def plan(
         self,
@@ -47,14 +51,36 @@ class Planning:
         stuck: Collection[str],
         limits: Limits,
         on_step: Callable[[], None] = lambda: None,
+        wishes: Authoring | None = None,
+        thorough: bool = True,
     ) -> Plan:
+        """It keeps to the order that the author `wishes`; by default, that of the assembly.
+
+        Unless `thorough`, only quick motions and those that are known are tried for that.
+        """
+        wanted = wishes or self.scene.assembly.authoring
+        if wanted.rules and not wanted.earlier.order:
+            free = self.plan(removed, stuck, limits, wishes=Authoring())
+            wanted = replace(wanted, earlier=self.courses[free].earlier)
+        courses = []
+
         def attempt() -> Plan:
-            record, open_units = Record(on_step), self.scene.assembly.solids_split
-            take_apart(self._piece(removed, stuck), limits.afresh(), record, open_units=open_units)
-            self._records[plan := self._finished(record, removed)] = record
+            record, piece = Record(on_step), self._piece(removed, stuck)
+            course = self._arrangement.take_apart(piece, limits.afresh(), record, wanted, thorough)
+            courses.append(course)
+            plan = self._finished(record, removed)
+            self._records[plan := replace(plan, notices=(*plan.notices, *course.notices))] = record
             return plan
 
-        return self._verified(attempt, limits)
+        plan = self._verified(attempt, limits)
+        self.courses[plan] = courses[-1]
+        return plan
+
+    def successor(self, scene: Scene, product: Product) -> "Planning":
+        """For the same geometry, seen otherwise. It starts from the answers that still hold."""
+        other = Planning(scene, product)
+        other.verifier, other._arrangement = self.verifier, self._arrangement.copy()
+        return other
 
     def route(
         self,
@@ -126,6 +152,7 @@ class Planning:
     def _refute(self, plan: Plan, faults: Sequence[Fault]) -> None:
         """A plain slide is barred along its direction alone; any other split, altogether."""
         self.problem.answers.clear()
+        self._arrangement = Arrangement()
         for fault in faults:
             step, pair = plan.steps[fault.step - 1], self.problem.numbers(fault.parts)
             if step.action == "slide" and len(pair) == 2:

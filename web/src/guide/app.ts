@@ -55,8 +55,8 @@ export class App {
     this.help.close();
     this.panel.show();
     this.showBar();
-    this.inset.hidden = !stop;
-    if (!stop) return;
+    this.inset.hidden = !stop?.steps.length;
+    if (!stop?.steps.length) return;
     const placed = stop.steps.filter((step) => step.placed);
     const { remove } = placed[0];
     const single = session.kinds(remove).length === 1;

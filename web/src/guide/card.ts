@@ -38,6 +38,7 @@ export function wordsOf(stop: Stop, sense: Sense): Child[] {
       ),
     ),
     ...stop[sense].notes.map((note) => h("p.soft", {}, said(note))),
+    ...stop.photos.map((src) => h("img.photo", { src, alt: t("photo", said(stop.on.sentence)) })),
   ];
 }
 
@@ -87,13 +88,14 @@ function instruction(session: Session, stop: Stop): Child[] {
       heading && h("span.bench", {}, said(heading.opening[sense].heading)),
     ),
     ...wordsOf(stop, sense),
-    h(
-      "details.more",
-      { open: detailed, ontoggle },
-      h("summary", {}, t("more")),
-      list,
-      sense === "on" && (session.planner || stop.fitting) && fitting(session, stop),
-    ),
+    stop.steps.length > 0 &&
+      h(
+        "details.more",
+        { open: detailed, ontoggle },
+        h("summary", {}, t("more")),
+        list,
+        sense === "on" && (session.planner || stop.fitting) && fitting(session, stop),
+      ),
   ];
 }
 

@@ -30,7 +30,7 @@ export class Help {
 
   menu(): void {
     const { stop, planner, sense } = this.session;
-    if (!stop) return;
+    if (!stop?.steps.length) return;
     const choice = (word: string, onclick: () => void) =>
       h("button.choice", { onclick }, t(word), icon("next"));
     const replanning = planner !== null && sense === "off";

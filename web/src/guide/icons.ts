@@ -2,7 +2,7 @@
 
 import { svg } from "../viewer/dom";
 
-const PATHS: Record<string, string> = {
+export const PATHS: Record<string, string> = {
   back: "M15 5l-7 7 7 7",
   next: "M9 5l7 7-7 7",
   done: "M4 13l5 5L20 6",

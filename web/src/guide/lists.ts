@@ -23,6 +23,12 @@ export function toolList(session: Session): HTMLElement {
   return tools.length ? h("p.chips", {}, ...tools.map(toolChip)) : h("p.soft", {}, t("noTools"));
 }
 
+export function consumables({ job }: Session, heading: string): Child[] {
+  const used = [...new Set(job.stops.flatMap((stop) => stop.uses))];
+  const chips = used.map((name) => h("span.chip", {}, name));
+  return used.length ? [h(heading, {}, t("consumables")), h("p.chips", {}, ...chips)] : [];
+}
+
 export function gatherList(
   session: Session,
   stage: Stage,
@@ -40,6 +46,7 @@ export function gatherList(
   return [
     h("h3", {}, t("tools")),
     toolList(session),
+    ...consumables(session, "h3"),
     h("h3", {}, t("parts")),
     h("div.tiles", {}, ...tiles),
   ];

@@ -36,6 +36,7 @@ interface Words<T> {
 }
 
 interface Card<T> extends Record<Sense, Words<T>> {
+  /** None in a step of the author's own, which only building has. */
   steps: Step[];
   /** The same steps on the other copies of the subassembly. */
   again: Step[];
@@ -46,6 +47,8 @@ interface Card<T> extends Record<Sense, Words<T>> {
   tools: Tool<T>[];
   /** How to line it up; null if only the planner can tell. */
   fitting: T[] | null;
+  /** The author's consumables. */
+  uses: string[];
 }
 
 /** Where an instruction is seen from, as guide/pictures/views.py chose it. */
@@ -61,6 +64,8 @@ export interface Viewpoint {
 /** One instruction of a job. */
 export interface Stop extends Card<Text> {
   parts: number[];
+  /** As addresses of data. */
+  photos: string[];
   /** Its steps on all copies. */
   splits: Step[];
   view: Viewpoint;
@@ -75,7 +80,9 @@ export interface Job {
 
 export interface Tables {
   texts: Text[];
-  cards: Card<number>[];
+  cards: (Card<number> & { photos: number[] })[];
+  /** JPEG files, in base64. */
+  photos: string[];
   views: Viewpoint[];
 }
 
@@ -115,7 +122,7 @@ export interface Manual extends Tables {
   served: boolean;
 }
 
-export function unpackJob({ texts, cards, views }: Tables, job: PackedJob): Job {
+export function unpackJob({ texts, cards, views, photos }: Tables, job: PackedJob): Job {
   const text = (place: number) => texts[place];
   const opening = ([heading, preparation]: number[]) => ({
     heading: text(heading),
@@ -133,6 +140,7 @@ export function unpackJob({ texts, cards, views }: Tables, job: PackedJob): Job 
       ...card,
       tools: card.tools.map((tool) => ({ ...tool, name: text(tool.name), use: text(tool.use) })),
       fitting: card.fitting?.map(text) ?? null,
+      photos: card.photos.map((place) => `data:image/jpeg;base64,${photos[place]}`),
       splits: [...card.steps, ...card.again],
       off: words(card.off),
       on: words(card.on),

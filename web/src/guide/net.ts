@@ -15,7 +15,9 @@ export function netView(session: Session, leave: () => void): Child[] {
     stop.steps.every((step) => !bench.together(step.remove[0], step.anchor));
   const current = new Set(session.stop?.parts);
   // A route may take as one group what the full plan takes part by part.
-  const within = plan.stops.filter((stop) => stop.parts.every((part) => current.has(part)));
+  const within = plan.stops.filter(
+    (stop) => stop.parts.length && stop.parts.every((part) => current.has(part)),
+  );
   const same = within.filter((stop) => stop.parts.length === current.size);
   const isNow = (stop: Stop) => (same.length ? same : within).includes(stop);
   const first = Math.max(0, plan.stops.findIndex(isNow) - MOST_STOPS / 2);

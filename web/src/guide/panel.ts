@@ -51,8 +51,8 @@ export class Panel {
     fill(buttons.back, icon("back"), t("back"));
     fill(buttons.help, icon("help"), t("notYet"));
     fill(buttons.done, t("done"), icon("done"));
-    for (const button of [buttons.help, buttons.done])
-      button.toggleAttribute("disabled", !session.stop);
+    buttons.help.toggleAttribute("disabled", !session.stop?.steps.length);
+    buttons.done.toggleAttribute("disabled", !session.stop);
     fill(this.card, ...card(session));
     this.showNews();
     this.showList();

@@ -4,7 +4,7 @@ import { fill, h } from "../viewer/dom";
 import type { Sheet } from "../viewer/painter";
 import { tally, targetNames, wordsOf } from "./card";
 import { icon } from "./icons";
-import { gathered, toolList } from "./lists";
+import { consumables, gathered, toolList } from "./lists";
 import type { Session } from "./session";
 import { Shot } from "./shot";
 import type { Stage } from "./stage";
@@ -40,7 +40,7 @@ export async function openPrintView(session: Session, stage: Stage): Promise<voi
   const steps = order.map((stop, place) => {
     const heading = said(stop.opening[sense].heading);
     const image = picture((canvas) => {
-      const before = sense === "on" ? order.length - 1 - place : place;
+      const before = session.job.stops.indexOf(stop);
       const shot = new Shot(viewer.parts, session.bench(before), stop, sense);
       viewer.picture(canvas, shot.view, STEP, shot.show(1));
     });
@@ -75,6 +75,7 @@ export async function openPrintView(session: Session, stage: Stage): Promise<voi
       h("figure", {}, cover),
       h("h2", {}, t("tools")),
       toolList(session),
+      ...consumables(session, "h2"),
       h("h2", {}, t("parts")),
       h("div.tiles", {}, ...tiles),
       h("ol.plates", {}, ...steps),

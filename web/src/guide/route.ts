@@ -14,10 +14,11 @@ export function routeByNet(manual: Manual, plan: Job, count: number, target: num
   });
   const moves = (stop: Stop) => stop.splits.some((step) => step.remove.includes(target));
   const last = places.filter((place) => moves(plan.stops[place])).pop() ?? -1;
-  // The planned way of each step comes first among the nodes, and first in each choice.
+  // The planned way of each step comes first in each choice.
+  const planned = new Map(manual.net.filter((own) => !own.other).map((own) => [own.stop, own]));
   const needed = new Set(places.filter((place) => !manual.netChecked || place >= last));
   for (const place of manual.netChecked ? needed : []) {
-    for (const [node] of manual.net[place].after) needed.add(manual.net[node].stop);
+    for (const [node] of planned.get(place)?.after ?? []) needed.add(manual.net[node].stop);
   }
   const order = [...needed].sort((a, b) => a - b);
   const stops = order.map((place, n) => {

@@ -9,6 +9,8 @@ import { said, t } from "./words";
 
 export type Mode = "overview" | Sense;
 
+const moves = (stop: Stop) => stop.steps.length > 0;
+
 export class Session {
   readonly plan: Job;
   readonly planner: Planner | null;
@@ -40,13 +42,15 @@ export class Session {
   /** The stops in the order of work. */
   get order(): Stop[] {
     return this.returning === null
-      ? this.job.stops
+      ? this.job.stops.filter(moves)
       : this.job.stops.slice(0, this.returning).reverse();
   }
 
   /** The place in `order`; at its length, the work is finished. */
   get place(): number {
-    return this.returning === null ? this.done : this.returning - this.done;
+    return this.returning === null
+      ? this.job.stops.slice(0, this.done).filter(moves).length
+      : this.returning - this.done;
   }
 
   get stop(): Stop | undefined {
@@ -99,7 +103,8 @@ export class Session {
   goTo(place: number): void {
     if (place > this.order.length) return;
     this.mode = place < 0 ? "overview" : this.sense;
-    if (place >= 0) this.done = this.returning === null ? place : this.returning - place;
+    if (place >= 0)
+      this.done = this.returning === null ? this.doneAt(place) : this.returning - place;
     this.moved();
   }
 
@@ -161,10 +166,17 @@ export class Session {
     this.job = unpackJob(state, state.job);
     const ends = [0];
     for (const stop of this.job.stops) ends.push(ends[ends.length - 1] + stop.splits.length);
-    this.done = ends.indexOf(state.done);
-    this.returning = state.returning === null ? null : ends.indexOf(state.returning);
+    this.returning = state.returning === null ? null : ends.lastIndexOf(state.returning);
+    this.done = this.returning === null ? ends.indexOf(state.done) : ends.lastIndexOf(state.done);
     this.stuck = state.stuck;
     this.mode = this.sense;
+  }
+
+  /** In taking apart, which passes over the author's own steps. */
+  private doneAt(place: number): number {
+    const { stops } = this.job;
+    const stop = stops.filter(moves)[place];
+    return place ? (stop ? stops.indexOf(stop) : stops.length) : 0;
   }
 
   private moved(): void {
@@ -187,6 +199,6 @@ export class Session {
     const place = Math.min(Math.max((Number.parseInt(number, 10) || 1) - 1, 0), length);
     this.mode = mode === "on" || mode === "off" ? mode : "overview";
     this.returning = mode === "on" ? length : null;
-    this.done = mode === "on" ? length - place : place;
+    this.done = mode === "on" ? length - place : this.doneAt(place);
   }
 }

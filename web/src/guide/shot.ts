@@ -23,12 +23,12 @@ export class Shot {
     readonly sense: Sense,
   ) {
     const moving = new Set(stop.parts);
-    this.present = bench.holding(stop.parts[0]);
+    this.present = bench.holding(stop.parts[0] ?? stop.lead);
     this.motion = new Motion(parts, bench, stop);
     parts.reset("hidden");
     for (const part of this.present) {
       parts.displace(part, bench.offsets.get(part));
-      parts.setLook(part, moving.has(part) ? "active" : "muted");
+      parts.setLook(part, moving.has(part) ? "active" : moving.size ? "muted" : "plain");
     }
     const { round, above, hiders, covers } = stop.view;
     // A part that a tool can reach needs nothing ghosted while it is at home.
@@ -56,6 +56,7 @@ export class Shot {
       });
       return boxes.reduce((all, box) => all.union(box));
     });
+    if (action.isEmpty()) action.copy(whole);
     const close = Math.max(span(action) / LEAST_SHARE, 0.12 * span(whole));
     // Cropping a little gains nothing, and looks like a mistake.
     const size = close < 0.6 * span(whole) ? close : span(whole);

@@ -139,7 +139,7 @@ export class Stage {
     const { viewer, shot } = this;
     if (!shot) return;
     const [start, round] = [performance.now() + delay, shot.motion.seconds + 2 * PAUSE_SECONDS];
-    const rounds = viewer.still ? 0 : viewer.painter.slow ? 1 : 3;
+    const rounds = viewer.still || !shot.motion.seconds ? 0 : viewer.painter.slow ? 1 : 3;
     viewer.animation = (now) => {
       const seconds = Math.max(0, now - start) / 1000;
       const playing = seconds < rounds * round;

@@ -41,9 +41,9 @@ export interface Incident {
   parts: number[];
 }
 
-export interface Simulation {
+/** What `linkage_data` gives. */
+export interface Skeleton {
   size: number;
-  mobility: number;
   axes: Axis[];
   /** The links, and then one for each loop: where its last joint would put a link. */
   bodies: number;
@@ -54,6 +54,10 @@ export interface Simulation {
   /** Each row, times the values, is zero. */
   couplings: number[][];
   conditions: Condition[];
+}
+
+export interface Simulation extends Skeleton {
+  mobility: number;
   frames: number[][];
   /** For each frame, the row of the input that it is at or on the way to, from 1. */
   rows: number[];

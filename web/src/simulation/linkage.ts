@@ -2,13 +2,13 @@
 
 import { Matrix4, Vector3 } from "three";
 import type { Triple } from "../viewer/model";
-import type { Axis, Condition, Simulation } from "./data";
+import type { Axis, Condition, Skeleton } from "./data";
 
 const STRIDE = 0.02;
 const MOST_STEPS = 25;
 
 export class Linkage {
-  constructor(private readonly data: Simulation) {}
+  constructor(private readonly data: Skeleton) {}
 
   /** Each body's displacement from where it was drawn. */
   bodies(values: number[]): Matrix4[] {

@@ -15,7 +15,7 @@ from kumitate.model.hardware import ConnectionKind, FlawKind, Role, Tool, ToolKi
 ANNOTATION_FIELDS = (
     "role", "tool", "size", "pitch", "cost", "mass", "flexible", "engages", "clamps", "note",
     "length", "head", "style", "host", "connections", "undrawn", "accept",
-    "unit", "bought", "spare", "item", "part_number",
+    "unit", "bought", "spare", "item", "part_number", "limp", "passes",
 )  # fmt: skip
 RULE_FIELDS = ("before", "together", "costs", "up", "friction", "times")
 TOOL_FIELDS = ("kind", "size", "text")
@@ -29,28 +29,35 @@ _COLOURS = {
 
 
 def select(entry: Entry, assembly: Assembly) -> list[Part]:
-    """The parts that a name, id, path, subassembly or pattern (`*`, `?`) means; at least one."""
+    """The parts that a key means: at least one, unless a new export has lost them."""
     word = text(entry)
-    found = [part for part in assembly.parts if part.name == word]
-    pattern = word.casefold().replace("[", "[[]")
-    found = found or assembly.matches(word)
-    found = found or [
-        part
-        for part in assembly.parts
-        if any(fnmatchcase(name.casefold(), pattern) for name in _handles(part, assembly))
-    ]
+    if word in assembly.authoring.followed:
+        return [assembly.by_id[part] for part in assembly.authoring.followed[word]]
     try:
-        return found or [assembly.find(word)]
+        return selected(word, assembly) or [assembly.find(word)]
     except InputError as error:
         cause = str(error).removeprefix(f"{assembly.source}: ")
         raise entry.error(f"matches nothing: {cause}") from None
+
+
+def selected(
+    word: str, assembly: Assembly, folded: Callable[[str], str] = str.casefold
+) -> list[Part]:
+    """The parts that a name, id, path, subassembly or pattern (`*`, `?`) means."""
+    found = [part for part in assembly.parts if part.name == word] or assembly.matches(word)
+    pattern = folded(word).replace("[", "[[]")
+    return found or [
+        part
+        for part in assembly.parts
+        if any(fnmatchcase(folded(name), pattern) for name in _handles(part, assembly))
+    ]
 
 
 def annotated(
     base: Annotation, given: dict[str, Entry], assembly: Assembly, scale: float
 ) -> Annotation:
     def ids(entry: Entry) -> tuple[str, ...]:
-        return _ids(one_or_many(entry), assembly)
+        return part_ids(one_or_many(entry), assembly)
 
     readers: dict[str, Any] = {
         "role": lambda entry: choice(entry, _ROLES),
@@ -77,6 +84,8 @@ def annotated(
         "spare": flag,
         "item": text,
         "part_number": text,
+        "limp": flag,
+        "passes": ids,
     }
     return replace(base, **{name: readers[name](e) for name, e in given.items() if name in readers})
 
@@ -100,7 +109,9 @@ def rules(entry: Entry, assembly: Assembly) -> Rules:
     given = fields(entry, RULE_FIELDS)
     found = assembly.rules
     for chain in given["before"].items("a list of [first, then]") if "before" in given else ():
-        links = [_ids(one_or_many(link), assembly) for link in chain.items("pairs [first, then]")]
+        links = [
+            part_ids(one_or_many(link), assembly) for link in chain.items("pairs [first, then]")
+        ]
         if len(links) < 2:
             raise chain.error("needs pairs [first, then]")
         pairs = [(a, b) for k in range(1, len(links)) for a in links[k - 1] for b in links[k]]
@@ -108,7 +119,7 @@ def rules(entry: Entry, assembly: Assembly) -> Rules:
             raise chain.error(f"has {looped[0]} come off before itself")
         found = replace(found, before=(*found.before, *pairs))
     for group in given["together"].items("a list of groups") if "together" in given else ():
-        found = replace(found, together=(*found.together, _ids(one_or_many(group), assembly)))
+        found = replace(found, together=(*found.together, part_ids(one_or_many(group), assembly)))
     if "costs" in given:
         costs = fields(given["costs"], [role.replace("-", "_") for role in (*_ROLES, "other")])
         own = {role.replace("_", "-"): _not_negative(cost) for role, cost in costs.items()}
@@ -131,7 +142,7 @@ def _handles(part: Part, assembly: Assembly) -> list[str]:
     return [part.id, part.name, assembly.path_of(part), *part.path, *levels]
 
 
-def _ids(entries: list[Entry], assembly: Assembly) -> tuple[str, ...]:
+def part_ids(entries: list[Entry], assembly: Assembly) -> tuple[str, ...]:
     return tuple(dict.fromkeys(part.id for entry in entries for part in select(entry, assembly)))
 
 
@@ -144,7 +155,7 @@ def _by_part(
     found: dict[str, str] = {}
     for key in entry.data:
         named = key == "*" and read is _screw
-        others = (key,) if named else _ids([replace(entry[key], data=key)], assembly)
+        others = (key,) if named else part_ids([replace(entry[key], data=key)], assembly)
         found |= dict.fromkeys(others, read(entry[key]))
     return tuple(found.items())
 

@@ -62,7 +62,7 @@ class Entry:
 
     def only_key(self, choices: Collection[str]) -> str:
         """Which one of the choices the mapping has as a field."""
-        names = map(_field_name, self.data) if self.is_mapping else ()
+        names = map(field_name, self.data) if self.is_mapping else ()
         keys = [name for name in names if name in choices]
         if len(keys) != 1:
             found = f", not {', '.join(self.data)}" if self.is_mapping else ""
@@ -108,7 +108,7 @@ class Entry:
         return low, high
 
 
-def _field_name(key: str) -> str:
+def field_name(key: str) -> str:
     name = key.strip().casefold().replace("-", "_").replace(" ", "_")
     return SPELLINGS.get(name, name)
 
@@ -121,7 +121,7 @@ def fields(
         raise entry.error(f"needs a mapping with some of the fields: {', '.join(known)}")
     found, owner = {}, "" if entry.what == "the file" else f"{entry.what}: "
     for key in entry.data or ():
-        name = key if key in known else _field_name(key)
+        name = key if key in known else field_name(key)
         if name not in known:
             raise entry[key].error(f'has no field "{key}"; its fields are: {", ".join(known)}')
         if name in found:

@@ -12,21 +12,23 @@ JOINT_FIELDS = ("between", "kind", "axis", "point", "name", "flip", "travel", "t
 
 def read_joints(section: Entry, assembly: Assembly, scale: float) -> tuple[JointEdit, ...]:
     entries = enumerate(section.items("a list"), 1)
-    return tuple(_joint(entry.called(f"joint {n}"), assembly, scale) for n, entry in entries)
+    edits = (_joint(entry.called(f"joint {n}"), assembly, scale) for n, entry in entries)
+    return tuple(edit for edit in edits if all(edit.parts))
 
 
 def one_part(entry: Entry, assembly: Assembly) -> str:
+    """Its id; nothing, if a new export has lost it."""
     found = select(entry, assembly)
     if len(found) > 1:
         ids = ", ".join(part.id for part in found[:12]) + ", ..." * (len(found) > 12)
         raise entry.error(f"names {entry.shown}, which means {len(found)} parts; use one of: {ids}")
-    return found[0].id
+    return found[0].id if found else ""
 
 
 def _joint(entry: Entry, assembly: Assembly, scale: float) -> JointEdit:
     given = fields(entry, JOINT_FIELDS, ["between"])
     one, other = (one_part(own, assembly) for own in given["between"].items("two parts", 2))
-    if one == other:
+    if one and one == other:
         raise entry.error(f"joins {one} to itself")
     kind = choice(given["kind"], get_args(EditedKind)) if "kind" in given else None
     if kind == "fixed" and (more := [key for key in given if key not in ("between", "kind")]):

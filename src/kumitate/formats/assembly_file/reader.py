@@ -1,7 +1,7 @@
 """Reads the assembly file: parts of its own, or annotations on a CAD file, with mates and rules."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from kumitate.formats import readers
@@ -9,8 +9,10 @@ from kumitate.formats.assembly_file import annotation_entries as annotations
 from kumitate.formats.assembly_file.declared_threads import with_threads
 from kumitate.formats.assembly_file.entries import Entry, fields, flag, one_or_many, text
 from kumitate.formats.assembly_file.feature_entries import read_features
+from kumitate.formats.assembly_file.guide_entries import with_guide
 from kumitate.formats.assembly_file.joint_entries import one_part, read_joints
 from kumitate.formats.assembly_file.mate_entries import read_mates
+from kumitate.formats.assembly_file.memory_file import memory_path, read_memory
 from kumitate.formats.assembly_file.recipe_shapes import (
     Order,
     flat_shapes,
@@ -18,6 +20,7 @@ from kumitate.formats.assembly_file.recipe_shapes import (
     solid_shapes,
 )
 from kumitate.formats.assembly_file.recipes import pose_of
+from kumitate.formats.assembly_file.revised_keys import with_keys_followed
 from kumitate.formats.assembly_file.shape_entries import ShapeReader
 from kumitate.formats.common.limits import MAX_PARTS, check_limit
 from kumitate.formats.common.names import ids_for, is_safe_id
@@ -27,16 +30,28 @@ from kumitate.formats.common.yaml_file import parse
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.errors import InputError
 from kumitate.model.pose import Pose
+from kumitate.model.revision import Memory
+from kumitate.recognition.revisions.following import Sequel
 
 VERSION = 1
 SECTIONS = (
     "kumitate", "name", "units", "source", "split_solids", "shapes", "parts", "mates", "rules",
-    "bom", "base", "joints",
+    "bom", "base", "joints", "order", "subassemblies", "steps", "seen",
 )  # fmt: skip
 PART_FIELDS = (
     "name", "shape", "pose", "fixed", "features", "colour", "path", "group",
     *annotations.ANNOTATION_FIELDS,
 )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """The parts of a file and of its source, before anything is said of them."""
+
+    assembly: Assembly
+    ids: dict[str, str]  # of the file's own parts, by key
+    reader: ShapeReader
+    encoding: str | None
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
@@ -47,33 +62,62 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         from kumitate.formats.mates.onshape import read_onshape
 
         return read_onshape(path, options)
-    sections = _sections(document)
+    sections = sections_of(document)
+    memory, notices = read_memory(path) if "source" in sections else (None, ())
+    assembly = annotated(drawn_parts(path, sections, options), sections, memory)[0]
+    return replace(
+        assembly,
+        notices=(*decoded.notices, *notices, *assembly.notices),
+        files=(*assembly.files, *[str(memory_path(path))] * bool(memory)),
+    )
+
+
+def drawn_parts(path: Path, sections: dict[str, Entry], options: ReadOptions) -> Drawn:
+    """The slow half of reading, which depends on just what `drawing_of` gives."""
     options = _with_settings(sections, options)
-    reader = ShapeReader(options.scale, path.parent)
-    entries = _part_entries(sections)
-    own = {key: given for key, (_, given) in entries.items()}
-    base = Assembly(path.stem, ())
+    reader, base = ShapeReader(options.scale, path.parent), Assembly(path.stem, ())
+    own = _own_parts(sections)
     if "source" in sections:
         base = _source(sections["source"], reader, options)
-        own = {key: given for key, given in own.items() if "shape" in given}
     assembly = replace(
         base,
-        name=(text(sections["name"]) if "name" in sections else "") or base.name,
-        notices=(*decoded.notices, *base.notices),
         source=str(path),
         files=(str(path), *base.files),
         solids_split=bool(options.split_solids),
+        authoring=replace(base.authoring, followed={}),
     )
     assembly, ids = _with_parts(assembly, own, reader, options)
     if not assembly.parts:
         raise InputError.at(path, "the file needs `parts`, or a `source` to take them from")
-    assembly = _with_annotations(assembly, entries, ids, reader)
+    return Drawn(assembly, ids, reader, options.encoding)
+
+
+def drawing_of(sections: dict[str, Entry]) -> object:
+    settings = [
+        sections[key].data for key in ("source", "units", "split_solids") if key in sections
+    ]
+    own = _own_parts(sections).items()
+    return settings, [
+        (key, [v.data for k, v in e.items() if k in ("shape", "pose")]) for key, e in own
+    ]
+
+
+def annotated(
+    drawn: Drawn, sections: dict[str, Entry], memory: Memory | None
+) -> tuple[Assembly, Sequel]:
+    """With all that the file says of its parts; and how they have fared since it was written."""
+    assembly, reader, sequel = drawn.assembly, drawn.reader, Sequel()
+    if "name" in sections:
+        assembly = replace(assembly, name=text(sections["name"]) or assembly.name)
+    if memory or "seen" in sections:
+        assembly, sequel = with_keys_followed(assembly, sections.get("seen"), memory)
+    assembly = _with_annotations(assembly, _part_entries(sections), drawn.ids, reader)
     if "rules" in sections:
         assembly = replace(assembly, rules=annotations.rules(sections["rules"], assembly))
     if "bom" in sections:
         from kumitate.formats.bom import with_bom
 
-        assembly = with_bom(assembly, reader.path(sections["bom"]), options.encoding)
+        assembly = with_bom(assembly, reader.path(sections["bom"]), drawn.encoding)
     if mates := sections.get("mates"):
         added = read_mates(mates, assembly, reader.scale)
         assembly = replace(assembly, mates=(*assembly.mates, *added))
@@ -82,10 +126,19 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     if "joints" in sections:
         edits = read_joints(sections["joints"], assembly, reader.scale)
         assembly = replace(assembly, joints=(*assembly.joints, *edits))
-    return assembly
+    if memory and memory.times == assembly.rules.times:
+        assembly = replace(assembly, authoring=replace(assembly.authoring, earlier=sequel.earlier))
+    return with_guide(assembly, sections, reader), sequel
 
 
-def _sections(document: Entry) -> dict[str, Entry]:
+def _own_parts(sections: dict[str, Entry]) -> dict[str, dict[str, Entry]]:
+    entries = _part_entries(sections).items()
+    return {
+        key: given for key, (_, given) in entries if "shape" in given or "source" not in sections
+    }
+
+
+def sections_of(document: Entry) -> dict[str, Entry]:
     keys = {key.casefold(): key for key in document.data} if document.is_mapping else {}
     if "kumitate" not in keys:
         is_plan = "format" in keys and str(document.data[keys["format"]]).startswith("kumitate-")
@@ -194,16 +247,20 @@ def _with_annotations(
     """Apply the entries in order, so that a later one corrects an earlier pattern."""
     parts = dict(assembly.by_id)
     groups: dict[str, list[str]] = {}
+    renamed = dict(assembly.authoring.renamed)
     for key, (name, given) in entries.items():
         chosen = (
             [ids[key]] if key in ids else [part.id for part in annotations.select(name, assembly)]
         )
         for part_id in chosen:
+            if "name" in given and key not in ids:
+                renamed.setdefault(part_id, parts[part_id].name)
             parts[part_id] = _described(parts[part_id], given, assembly, reader)
         if "group" in given:
             groups.setdefault(text(given["group"]), []).extend(chosen)
     together = (*assembly.rules.together, *(tuple(dict.fromkeys(g)) for g in groups.values()))
     rules = replace(assembly.rules, together=together)
+    assembly = replace(assembly, authoring=replace(assembly.authoring, renamed=renamed))
     return replace(assembly, parts=with_threads(list(parts.values())), rules=rules)
 
 

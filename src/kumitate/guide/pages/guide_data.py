@@ -4,6 +4,7 @@ Parts go by their places in the assembly. Texts and cards are kept once each, in
 routes share most of theirs. A list of manuals is one plan in each of the page's languages.
 """
 
+import base64
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple
@@ -16,6 +17,7 @@ from kumitate.guide.pictures.views import Shot, Viewfinder
 from kumitate.guide.text.alignment import lining_up
 from kumitate.guide.text.language import LANGUAGES, language_of
 from kumitate.mating.operations import Operations
+from kumitate.model.authoring import Photo
 from kumitate.model.manual import DesignWarning, Instruction, Manual, ToolLabel, View
 from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Operation
@@ -32,12 +34,14 @@ class PageData:
         self._places: dict[object, int] = {}
         self._cards: list[Json] = []
         self._fittings: dict[View, list[int]] = {}
+        self._photos: dict[Photo, int] = {}
 
     def tables(self) -> Json:
         return {
             "texts": list(self._texts),
             "cards": self._cards,
             "views": [*map(self._view, self._views)],
+            "photos": [base64.b64encode(photo.jpeg).decode() for photo in self._photos],
         }
 
     def whole(
@@ -80,19 +84,22 @@ class PageData:
         }
 
     def job(self, manuals: Sequence[Manual], targets: Sequence[str], cheapest: bool | None) -> Json:
-        """Each stop is a card, with the heading and preparation that it has in this order."""
+        """Each stop is a card, with the heading and preparation that it has in this order.
+
+        They come as in taking apart, with the author's own steps where building has them.
+        """
         taking = zip(*(manual.instructions() for manual in manuals), strict=True)
-        fitting = zip(*(manual.instructions(assembling=True) for manual in manuals), strict=True)
-        shots = self.finder.shots([said for _, said in manuals[0].instructions()])
-        stops = [
-            {
+        fitting = [*zip(*(own.instructions(assembling=True) for own in manuals), strict=True)][::-1]
+        shots, stops = self.finder.shots([on[0][1] for on in fitting]), []
+        for on, shot in zip(fitting, shots, strict=True):
+            off = next(taking) if on[0][1].steps else on
+            stop = {
                 "card": self._card([said for _, said in off], [said for _, said in on]),
                 "off": self._opening(off),
                 "on": self._opening(on),
                 "view": self._views.setdefault(shot, len(self._views)),
             }
-            for off, on, shot in zip(taking, reversed(list(fitting)), shots, strict=True)
-        ]
+            stops.append(stop)
         return {"stops": stops, "targets": self.parts(targets), "cheapest": bool(cheapest)}
 
     def parts(self, ids: Iterable[str]) -> list[int]:
@@ -107,7 +114,8 @@ class PageData:
 
     def _card(self, off: Sequence[Instruction], on: Sequence[Instruction]) -> int:
         view = off[0].view
-        place = self._places.setdefault((view, off[0].sentence, on[0].sentence), len(self._cards))
+        key = view, off[0].sentence, on[0].sentence, on[0].remarks, on[0].notes
+        place = self._places.setdefault(key, len(self._cards))
         if place == len(self._cards):
             card = {
                 "steps": [self._step(step, step.id in view.placed) for step in view.steps],
@@ -117,6 +125,8 @@ class PageData:
                 "front": view.front,
                 "tools": [self._tool(own) for own in zip(*(o.tools for o in off), strict=True)],
                 "fitting": self._fittings.get(view),
+                "photos": [self._photos.setdefault(own, len(self._photos)) for own in on[0].photos],
+                "uses": on[0].consumables,
                 "off": self._words(off),
                 "on": self._words(on),
             }
@@ -180,7 +190,8 @@ class PageData:
 
 def _merged_net(net: Sequence[Operation], manual: Manual) -> list[Json]:
     """A node for each instruction, and then one for each whose parts could leave the other way."""
-    stops = [place for place, (_, said) in enumerate(manual.instructions()) for _ in said.steps]
+    taking = [said for _, said in manual.instructions(assembling=True)][::-1]
+    stops = [place for place, said in enumerate(taking) for _ in said.steps]
     by_parts = {node.parts: stops[node.step] for node in net if node.step is not None}
     keys = [(by_parts[node.parts], node.step is None) for node in net]
     places = {key: place for place, key in enumerate(dict.fromkeys(keys))}

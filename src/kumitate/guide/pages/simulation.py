@@ -26,8 +26,7 @@ def simulation_page(simulation: Simulation) -> str:
     shown = np.linspace(0, count - 1, min(count, MOST_FRAMES)).round().astype(np.intp)
     parts = numbering(mechanism.assembly)
     data = {
-        **_linkage(kinematics),
-        "axes": [_axis(kinematics, n, values) for n, values in enumerate(simulation.frames.T)],
+        **linkage_data(kinematics, simulation.frames),
         "mobility": mechanism.mobility,
         "frames": simulation.frames[shown].round(5).tolist(),
         "rows": (np.searchsorted(simulation.rows, shown) + 1).tolist(),
@@ -67,7 +66,7 @@ def _sticks(hub: Floats, ends: Floats, width: float) -> Mesh:
     return Mesh(np.array(corners), triangles.reshape(-1, 3))
 
 
-def _linkage(kinematics: Kinematics) -> dict[str, Any]:
+def linkage_data(kinematics: Kinematics, frames: Floats) -> dict[str, Any]:
     """Enough for the page to close the loops itself while a slider moves."""
     tracker = Tracker(kinematics)
     equations = tracker.equations
@@ -81,6 +80,7 @@ def _linkage(kinematics: Kinematics) -> dict[str, Any]:
     )
     return {
         "size": kinematics.size,
+        "axes": [_axis(kinematics, n, values) for n, values in enumerate(frames.T)],
         "bodies": len(kinematics.moves),
         "linkOf": kinematics.link_of.tolist(),
         "joints": [{"parent": p, "child": c, "axes": list(own)} for p, c, own in kinematics.joints],

@@ -40,6 +40,7 @@ class Scene:
     pieces: tuple[Piece, ...]
     up: Vector
     front: Vector
+    eye: Vector | None = None  # the side from which the author wants it seen
 
     @cached_property
     def bodies(self) -> Indices:
@@ -48,7 +49,7 @@ class Scene:
 
     @cached_property
     def key(self) -> Hashable:
-        return self.still.tobytes(), self.pieces, self.up, self.front
+        return self.still.tobytes(), self.pieces, self.up, self.front, self.eye
 
     def direct(self, stock: Stock) -> "Scene":
         """As if each piece went straight out from where it is drawn."""
@@ -104,7 +105,7 @@ class _Bench:
         early = [piece for piece in loose if piece.seated and piece.host in still]
         late = sorted((own for own in loose if own not in early), key=lambda own: not own.seated)
         fitted = (*early, *pieces[::-1], *late)
-        return Scene(np.array(still, np.intp), fitted, view.up, view.front)
+        return Scene(np.array(still, np.intp), fitted, view.up, view.front, view.eye)
 
     def _with(self, part: int) -> Indices:
         return np.flatnonzero(self.group == self.group[part])

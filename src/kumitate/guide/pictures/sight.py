@@ -22,6 +22,12 @@ class Standpoint(NamedTuple):
     round: float
     above: float
 
+    @classmethod
+    def towards(cls, eye: Vector, up: Vector, front: Vector) -> "Standpoint":
+        right, rise, ahead = np.array([np.cross(up, front), up, front]) @ eye
+        turn, above = np.degrees([np.arctan2(right, ahead), np.arcsin(np.clip(rise, -1, 1))])
+        return cls(float(turn), float(np.clip(above, -89.9, 89.9)))  # so that up stays defined
+
     def camera(self, up: Vector, front: Vector) -> Floats:
         """Rows that point right, up and at the eye."""
         turn, rise = np.radians(self)
@@ -60,11 +66,11 @@ class Lineup:
 class Sight:
     """For work that lies one way up. It maps each kind of body when it first meets it."""
 
-    def __init__(self, stock: Stock, up: Vector, front: Vector) -> None:
+    def __init__(self, stock: Stock, up: Vector, front: Vector, eye: Vector | None = None) -> None:
+        """With `eye`, it has just the standpoint on that side."""
         self.stock, self.up, self.front = stock, up, front
-        self.standpoints: Sequence[Standpoint] = (
-            FLAT if stock.product.assembly.planar else STANDPOINTS
-        )
+        own = (Standpoint.towards(eye, up, front),) if eye else STANDPOINTS
+        self.standpoints: Sequence[Standpoint] = FLAT if stock.product.assembly.planar else own
         self.cameras = np.array([own.camera(up, front) for own in self.standpoints])
         self._maps = np.zeros((0, len(self.cameras), CELLS, CELLS), np.uint8)
         self._frames = np.zeros((0, len(self.cameras), 2, 3))

@@ -55,7 +55,7 @@ class Shot:
     def ghosts(self, *, at_home: bool = False) -> list[int]:
         """The still bodies that hide a piece when it is drawn apart, or that bury all at home."""
         scene, sight, pieces = self.scene, self.sight, sampled(self.scene)
-        if len(sight.standpoints) == 1 or not pieces:
+        if sight.stock.product.assembly.planar or not pieces:
             return []
         if at_home:
             lineup = lineup_of(sight.stock, scene, None, pieces)
@@ -76,14 +76,14 @@ class Viewfinder:
 
     def __init__(self, product: Product) -> None:
         self.stock = Stock(product)
-        self._sights: dict[tuple[Vector, Vector], Sight] = {}
+        self._sights: dict[tuple[Vector, Vector, Vector | None], Sight] = {}
         self._merits: dict[Hashable, tuple[Explosion, Floats]] = {}
         self._shots: dict[Hashable, Shot] = {}
 
-    def sight(self, up: Vector, front: Vector) -> Sight:
-        if (up, front) not in self._sights:
-            self._sights[up, front] = Sight(self.stock, up, front)
-        return self._sights[up, front]
+    def sight(self, up: Vector, front: Vector, eye: Vector | None = None) -> Sight:
+        if (up, front, eye) not in self._sights:
+            self._sights[up, front, eye] = Sight(self.stock, up, front, eye)
+        return self._sights[up, front, eye]
 
     def shots(self, instructions: Sequence[Instruction]) -> list[Shot | None]:
         """For instructions in the order of taking apart.
@@ -93,7 +93,7 @@ class Viewfinder:
         """
         scenes = list(scenes_of(self.stock, instructions))
         for own in filter(None, scenes):  # the largest come first, and are mapped on all cores
-            self.sight(own.up, own.front).meet(own.bodies)
+            self.sight(own.up, own.front, own.eye).meet(own.bodies)
         shots: list[Shot | None] = []
         latest = np.full(len(self.stock.sources), -1)
         for scene in reversed(scenes):
@@ -106,7 +106,7 @@ class Viewfinder:
         return shots[::-1]
 
     def shot(self, scene: Scene, before: Shot | None = None) -> Shot:
-        sight = self.sight(scene.up, scene.front)
+        sight = self.sight(scene.up, scene.front, scene.eye)
         if scene.key not in self._merits:
             explosion = explode(self.stock, scene)
             self._merits[scene.key] = explosion, _merits(sight, scene, explosion)

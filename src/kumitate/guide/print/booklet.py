@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Picture:
-    """A PNG file, and its size on paper in mm."""
+    """A PNG file, or a photograph's JPEG file, and its size on paper in mm."""
 
-    png: bytes
+    content: bytes
     width: float
     height: float
 
@@ -43,7 +43,7 @@ class ToolEntry:
 
 @dataclass(frozen=True)
 class Panel:
-    """One instruction. It has no figure if it has no geometry."""
+    """One instruction. Its figures are its drawing, and then the author's photographs."""
 
     number: int
     title: str
@@ -89,6 +89,7 @@ class Booklet:
     overview: Figure | None
     entries: tuple[Entry, ...]
     tools: tuple[ToolEntry, ...]
+    consumables: tuple[str, ...]
     warnings: tuple[str, ...]
     jobs: tuple[Job, ...]
     pictures: Mapping[str, Picture]

@@ -209,6 +209,11 @@
   )
 }
 
+#if book.consumables.len() > 0 {
+  heading(words.consumables)
+  list(..book.consumables)
+}
+
 // A list that can be checked without turning the page is worth some blank paper.
 #if book.entries.len() > 12 { pagebreak(weak: true) }
 #heading(words.parts)

@@ -33,7 +33,10 @@ from kumitate.model.reports import Item
 
 MOST_CALLED_OUT = 80  # items in the overview
 _STEM = 40  # characters of a file's name that come from a part's id
-_DOCUMENT_WORDS = ("parts", "part", "item", "count", "size", "remark", "tools", "caution")
+PHOTO = 112.0, 80.0  # mm: the most that a photograph takes up
+_DOCUMENT_WORDS = (
+    "parts", "part", "item", "count", "size", "remark", "tools", "consumables", "caution",
+)  # fmt: skip
 _PRINT_WORDS = ("contents", "overview", "reading", "legend", "true-size", "ruler", "unplanned")
 
 
@@ -69,6 +72,7 @@ class _Editor:
         self.large = Illustrator(self.stock, medium.density)
         self.small = Illustrator(self.stock, medium.small_density)
         self.orders: dict[str, Callable[[], Canvas]] = {}
+        self.photos: dict[str, Picture] = {}
         self.numbers, self.names = count(1), Names(plan.product)
         self.listed = {item.number: item for item in manual.items}
 
@@ -78,7 +82,7 @@ class _Editor:
         manual, say = self.manual, self.say
         shots = {sense: self._shots(sense) for sense in senses}
         built = shots[senses[0]][:: 1 if senses[0] else -1]
-        scenes = [shot.scene for shot in built if shot]
+        scenes = [shot.scene for shot in built if shot and shot.scene.pieces]
         cover = self._figure(
             "cover.png",
             say("print.alt-cover", name=manual.title),
@@ -104,7 +108,7 @@ class _Editor:
         total = sum(item.quantity for item in manual.items if not item.spare)
         facts = (
             say("print.part-count", count=total),
-            say("print.step-count", count=len(built) * len(senses)),
+            say("print.step-count", count=sum(map(len, shots.values()))),
             *self._time(sum(chapter.seconds for chapter in chapters)),
         )
         return Booklet(
@@ -118,9 +122,10 @@ class _Editor:
             overview=overview,
             entries=entries,
             tools=tools,
+            consumables=manual.consumables * (True in senses),
             warnings=tuple(dict.fromkeys(locked)),
             jobs=jobs,
-            pictures=self._drawn(on_picture),
+            pictures=self._drawn(on_picture) | self.photos,
         )
 
     def _chapters(self, assembling: bool) -> tuple[Chapter, ...]:
@@ -139,7 +144,7 @@ class _Editor:
         wholes = {
             self._likeness(shot.scene.bodies.tolist()): number
             for number, shot in numbered[:: 1 if assembling else -1]
-            if shot
+            if shot and shot.scene.pieces
         }
         sections, left = [], iter(numbered)
         for chapter in chapters:
@@ -168,7 +173,7 @@ class _Editor:
         assembling: bool,
     ) -> Panel:
         figures, entries = [], self._entries(said.items)
-        if shot:
+        if shot and (said.steps or not said.photos or said.view.eye):
             undrawn = (repr((own.joins, [it.role for it in own.hardware])) for own in said.undrawn)
             verb = "fit" if assembling else "remove"
             file = _file(verb, said.view.focus, *sorted(said.steps), *sorted(undrawn))
@@ -182,6 +187,7 @@ class _Editor:
 
             figures.append(self._figure(file, self.say("print.alt-step", what=said.sentence), draw))
             entries = (*self._subassemblies(said, wholes), *entries)
+        figures += self._photographs(said)
         return Panel(
             number=number,
             title=self.say("print.step", number=number),
@@ -193,6 +199,14 @@ class _Editor:
             entries=entries,
             figures=tuple(figures),
         )
+
+    def _photographs(self, said: Instruction) -> list[Figure]:
+        """Several on one step share the height of one."""
+        for photo in said.photos:
+            scale = min(PHOTO[0] / photo.width, PHOTO[1] / len(said.photos) / photo.height)
+            self.photos[photo.file] = Picture(photo.jpeg, scale * photo.width, scale * photo.height)
+        alt = self.say("document.photo", what=said.sentence)
+        return [Figure(photo.file, alt) for photo in said.photos]
 
     def _likeness(self, bodies: Iterable[int]) -> tuple[str, ...]:
         """The same for copies of a subassembly."""

@@ -7,7 +7,7 @@ from kumitate.guide.print.booklet import Booklet, Entry, Figure, Panel, Section
 from kumitate.guide.text.markdown import plain
 
 MARK = "<!-- Written by `kumitate manual`, which replaces this file and its pictures. -->"
-_LINKED = re.compile(r"\]\(([a-z0-9-]+\.png)\)")
+_LINKED = re.compile(r"\]\(([a-z0-9-]+\.(?:png|jpg))\)")
 
 
 def index(booklet: Booklet) -> str:
@@ -33,6 +33,9 @@ def _blocks(booklet: Booklet) -> Iterator[str]:
         yield f"## {words['tools']}"
         rows = ((_image(own.portrait), plain(own.name), plain(own.use)) for own in booklet.tools)
         yield _table(("", words["tools"], words["remark"]), ":-:|---|---", rows)
+    if booklet.consumables:
+        yield f"## {words['consumables']}"
+        yield _bullets(map(plain, booklet.consumables))
     yield f"## {words['parts']}"
     headings = [words[key] for key in ("item", "count", "part", "size", "remark")]
     yield _table(("", *headings), ":-:|--:|--:|---|---|---", map(_row, booklet.entries))

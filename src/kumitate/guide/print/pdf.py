@@ -19,7 +19,7 @@ def pdf(booklet: Booklet, paper: str) -> bytes:
     data["sizes"] = {name: (own.width, own.height) for name, own in booklet.pictures.items()}
     data["paper"] = PAPERS[paper]
     text = json.dumps(_printable(data), ensure_ascii=False)
-    files = {name: picture.png for name, picture in booklet.pictures.items()}
+    files = {name: picture.content for name, picture in booklet.pictures.items()}
     files |= {"booklet.json": text.encode(errors="replace"), "main.typ": _TEMPLATE.read_bytes()}
     with tempfile.TemporaryDirectory(prefix="kumitate-") as folder:
         for name, content in files.items():

@@ -23,7 +23,7 @@ from kumitate.guide.server.progress import Progress
 from kumitate.model.errors import InputError, KumitateError
 
 LOOPBACK = "127.0.0.1"
-_HEADERS = {
+HEADERS = {
     "Cache-Control": "no-store",
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
@@ -110,25 +110,25 @@ class Consultant:
 
 def application(page: str, consultant: Consultant) -> ASGIApp:
     async def home(_: Request) -> Response:
-        return HTMLResponse(page, headers=_HEADERS)
+        return HTMLResponse(page, headers=HEADERS)
 
     async def state(_: Request) -> Response:
-        return JSONResponse({"state": await run_in_threadpool(consultant.state)}, headers=_HEADERS)
+        return JSONResponse({"state": await run_in_threadpool(consultant.state)}, headers=HEADERS)
 
     async def answer(request: Request) -> Response:
         try:
             heard = Answer.model_validate_json(await request.body())
-            return JSONResponse(await run_in_threadpool(consultant.reply, heard), headers=_HEADERS)
+            return JSONResponse(await run_in_threadpool(consultant.reply, heard), headers=HEADERS)
         except ValidationError:
             return JSONResponse({"error": "The answer was not understood."}, 400)
         except KumitateError as error:
             return JSONResponse({"error": str(error)}, 400)
 
     routes = [Route("/", home), Route("/state", state), Route("/answer", answer, methods=["POST"])]
-    return _guarded(Starlette(routes=routes))
+    return guarded(Starlette(routes=routes))
 
 
-def _guarded(app: ASGIApp) -> ASGIApp:
+def guarded(app: ASGIApp) -> ASGIApp:
     """Other sites reach loopback through the user's browser: by a name that they point at it,
     which shows in Host, or by a request from their own page, which shows in Origin."""
 

@@ -29,6 +29,7 @@ def _lines(manual: Manual, say: Language) -> Iterator[str]:
     for item in manual.items:
         yield f"| {' | '.join(map(plain, cells(item, say)))} |"
     yield from _bullets(say("document.tools"), [tool.name for tool in manual.tools])
+    yield from _bullets(say("document.consumables"), manual.consumables)
     if not manual.disassembly:
         yield "\n" + say("document.nothing")
     for sense in ("off", "on") if manual.disassembly else ():
@@ -90,6 +91,8 @@ def _numbered(chapters: Sequence[Chapter], say: Language, sense: str) -> Iterato
                 yield f"{indent}- **{say('document.caution')}:** {plain(caution)}"
             notes = (*instruction.notes, *instruction.details * (sense == "off"))
             yield from (f"{indent}- {plain(note)}" for note in notes)
+            alt = plain(say("document.photo", what=instruction.sentence))
+            yield from (f"\n{indent}![{alt}]({photo.file})" for photo in instruction.photos)
 
 
 def needs(chapter: Chapter, say: Language) -> str:

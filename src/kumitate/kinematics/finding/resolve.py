@@ -60,7 +60,9 @@ def find_mechanism(scene: Scene, product: Product, sweep: bool = True) -> Mechan
     coupled = coupled_parts(find_drives(survey, linkage))
     coupled |= {node for hint in linkage.joints if hint.kind == "screw" for node in hint.nodes}
     doubted = Pruning(survey, linkage, search.rotors, base, coupled).run()
-    for edit in assembly.joints:
+    # A joint that was dropped may be added again, by other parts of the same two links.
+    latest = {_links(survey, linkage, edit): edit for edit in assembly.joints if edit.kind}
+    for edit in latest.values():
         if edit.kind == "fixed":
             linkage.merge(*(scene.index[part] for part in edit.parts))
     base = scene.index[assembly.base] if assembly.base else base
@@ -70,8 +72,12 @@ def find_mechanism(scene: Scene, product: Product, sweep: bool = True) -> Mechan
 
 
 def _between(survey: Survey, linkage: Linkage, edit: JointEdit) -> list[Hint]:
+    return linkage.between().get(_links(survey, linkage, edit), [])
+
+
+def _links(survey: Survey, linkage: Linkage, edit: JointEdit) -> tuple[int, int]:
     low, high = sorted(linkage.link(survey.scene.index[part]) for part in edit.parts)
-    return linkage.between().get((low, high), [])
+    return low, high
 
 
 def _declared(survey: Survey, edit: JointEdit, found: Hint | None) -> Hint:

@@ -1,7 +1,8 @@
 """From the first plan that is found to a cheap one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
+from kumitate.model.product import Product
 from kumitate.planning.blocking.closure import rows
 from kumitate.planning.building.joining import Joining
 from kumitate.planning.building.liaisons import Liaisons
@@ -10,6 +11,7 @@ from kumitate.planning.building.regrafting import Regrafting
 from kumitate.planning.building.separation import Separations
 from kumitate.planning.building.tree import Node
 from kumitate.planning.limits import Effort
+from kumitate.planning.problem import Problem
 from kumitate.planning.removal import Cut, Group
 from kumitate.planning.sequencing.draft import Draft
 from kumitate.planning.subassembly import Subassembly
@@ -24,7 +26,7 @@ def improved(draft: Draft, effort: Effort) -> Draft:
     search, root = searching(draft, effort)
     root = search.improved(root)
     leaves = {own.piece.parts: own for own in draft.walk() if own.settled}
-    return _drafted(root, draft.piece, search.pricing.ups(root), search.graph, leaves)
+    return draft_of(root, draft.piece, search.pricing.ups(root), search.graph, leaves)
 
 
 def searching(draft: Draft, effort: Effort) -> tuple[Regrafting, Node]:
@@ -37,25 +39,30 @@ def searching(draft: Draft, effort: Effort) -> tuple[Regrafting, Node]:
     cuts = [Cut(own.piece.parts, own.removal) for own in nodes if own.removal and not own.settled]
     separations = Separations(draft.piece, cuts)
     product = problem.product.without(set(problem.scene.ids) - set(draft.piece.names))
-    apart = {
-        name for parts in leaves if problem.single(parts) is None for name in problem.names(parts)
-    }
-    leaf_of = {name: parts for parts in leaves for name in problem.names(parts)}
+    apart: set[str] = set()
     while True:
-        stacks = stacks_of(product, apart)
-        if idle := [own for own in stacks if len({leaf_of[tie] for tie in own.ties}) < 2]:
-            apart = apart.union(*(own.parts for own in idle))
-            continue
-        loose = frozenset(problem.numbers(part for stack in stacks for part in stack.parts))
-        graph = Liaisons(
-            problem, sorted((own for own in leaves if not own <= loose), key=min), stacks
-        )
+        graph = graph_of(problem, product, leaves, apart)
+        loose = draft.piece.parts - graph.bit.keys()
         search = Regrafting(graph, separations, effort)
         mender = _Mender(search, [own for own in nodes if not own.settled])
         if root := mender.tree(graph.everything):
             return search, root
         assert loose, "the draft's own cuts are always possible"
         apart |= set(problem.names(mender.stuck & loose or loose))
+
+
+def graph_of(problem: Problem, product: Product, leaves: list[Group], apart: Set[str]) -> Liaisons:
+    """Of the leaves that are not just fasteners. Those that are `apart` count as parts."""
+    leaf_of = {name: parts for parts in leaves for name in problem.names(parts)}
+    apart = apart | {name for name, parts in leaf_of.items() if problem.single(parts) is None}
+    while True:
+        stacks = stacks_of(product, apart)
+        idle = [own.parts for own in stacks if len({leaf_of[tie] for tie in own.ties}) < 2]
+        if not idle:
+            break
+        apart = apart | frozenset().union(*idle)
+    loose = frozenset(problem.numbers(part for stack in stacks for part in stack.parts))
+    return Liaisons(problem, sorted((own for own in leaves if not own <= loose), key=min), stacks)
 
 
 class _Mender:
@@ -109,7 +116,7 @@ def _in_the_way(draft: Draft, joining: Joining, search: Regrafting) -> Iterator[
     yield from hit or extra | off & draft.piece.parts
 
 
-def _drafted(
+def draft_of(
     node: Node,
     piece: Subassembly,
     ups: dict[Node, int],
@@ -122,8 +129,8 @@ def _drafted(
     for removal in node.joining.removals:
         pieces.append(Subassembly(piece.problem, pieces[-1].parts - removal.parts))
     *fasteners, main = node.joining.removals
-    gone = _drafted(node.halves[0], Subassembly(piece.problem, main.parts), ups, graph, leaves)
-    rest, up = _drafted(node.halves[1], pieces[-1], ups, graph, leaves), graph.ups[ups[node]]
+    gone = draft_of(node.halves[0], Subassembly(piece.problem, main.parts), ups, graph, leaves)
+    rest, up = draft_of(node.halves[1], pieces[-1], ups, graph, leaves), graph.ups[ups[node]]
     draft = Draft(pieces[-2], main, (rest, gone), up=up)
     for whole, removal in reversed([*zip(pieces, fasteners, strict=False)]):
         draft = Draft(whole, removal, (draft, leaves[removal.parts]), up=up, unfastens=True)

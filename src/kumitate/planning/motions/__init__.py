@@ -10,12 +10,14 @@ from kumitate.planning.motions import (
     tilt,
     twist,
     unscrew,
+    vouched,
 )
 
 MOTIONS: tuple[type[base.Motion], ...] = (
     unscrew.Unscrew,
     slide.Slide,
     bend.Bend,
+    vouched.Vouched,
     several_moves.SeveralMoves,
     end_of_range.EndOfRange,
     twist.Twist,

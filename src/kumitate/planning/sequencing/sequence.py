@@ -7,11 +7,10 @@ from itertools import zip_longest
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Locked, Step
 from kumitate.model.product import Spare
-from kumitate.planning.building.improving import improved
-from kumitate.planning.limits import Limits
+from kumitate.planning.limits import Effort, Limits
 from kumitate.planning.problem import REMEMBERED, Problem
 from kumitate.planning.removal import Cut, Removal, as_step
-from kumitate.planning.sequencing.draft import Draft, Stripping, drafted
+from kumitate.planning.sequencing.draft import Draft, Stripping
 from kumitate.planning.sequencing.effects import Effects
 from kumitate.planning.sequencing.schedule import scheduled
 from kumitate.planning.subassembly import Subassembly
@@ -30,6 +29,7 @@ class Record:
     cuts: list[tuple[Problem, Cut]] = field(default_factory=list)
     cheapest: bool | None = None
     timed_out: bool = False
+    fasteners: set[str] = field(default_factory=set)  # that go on with what they fasten
 
     def split(
         self, piece: Subassembly, removal: Removal, effects: Effects
@@ -58,7 +58,9 @@ class Record:
                 effects = Effects(draft.piece.problem, effects.up)
             effects.chosen = draft.up
             self.split(draft.piece, draft.removal, effects)
-            if not draft.unfastens:
+            if draft.unfastens:
+                self.fasteners.update(self.steps[-1].remove)
+            else:
                 yield
             draft = draft.halves[0]
         self.locked += [draft.locked] if draft.locked else []
@@ -91,14 +93,21 @@ def _set_aside(piece: Subassembly, spare: Spare, record: Record) -> list[Subasse
     return [*reversed(record.split(piece, removal, Effects(problem)))]
 
 
-def take_apart(whole: Subassembly, limits: Limits, record: Record, *, open_units: bool) -> None:
+def take_apart(
+    whole: Subassembly,
+    limits: Limits,
+    record: Record,
+    arranged: Callable[[Subassembly, Effort], Draft],
+) -> None:
+    """Each piece that is small enough to search is taken apart as it is `arranged`."""
+    open_units = whole.problem.scene.assembly.solids_split
     bench, effort = [whole], limits.effort("building", EFFORT)
     for spare in whole.problem.product.spares:
         bench[-1:] = _set_aside(bench[-1], spare, record)
     while bench:
         piece = bench.pop()
         if len(piece.parts) <= SEARCHED:
-            record.carry_out(improved(drafted(piece, limits, open_units=open_units), effort))
+            record.carry_out(arranged(piece, effort))
             continue
         stripping, effects = Stripping(piece, limits, open_units=open_units), Effects(piece.problem)
         aside = []

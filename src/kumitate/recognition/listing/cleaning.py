@@ -43,7 +43,8 @@ def tidied(text: str) -> str:
 
 def title_of(assembly: Assembly) -> str:
     """Its name without a version's number; or else its file's, if the name is an exporter's."""
-    names = assembly.name, PurePath(assembly.source).stem.replace("_", " ")
+    stem = PurePath(assembly.source).stem.removesuffix(".kumitate")
+    names = assembly.name, stem.replace("_", " ")
     bare = (re.sub(r" v\d+$", "", name) for name in names)
     return next((name for name in bare if speaks(tidied(name)) and name != "plan"), assembly.name)
 

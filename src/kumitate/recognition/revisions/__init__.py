@@ -1,0 +1,1 @@
+"""Following parts from one export of a design to the next."""
