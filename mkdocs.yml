@@ -49,6 +49,7 @@ nav:
       - how-to/install.md
       - how-to/exporting.md
       - how-to/list-the-parts.md
+      - how-to/edit-a-guide.md
       - how-to/correct-a-plan.md
       - how-to/edit-with-a-schema.md
       - how-to/publish-a-manual.md

@@ -2,23 +2,28 @@
 
     python scripts/refresh_readme.py
 
-It needs Chromium and pdftoppm.
+It needs Chromium, pdftoppm and OSMesa.
 """
 
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from PIL import Image, ImageOps
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = ("kumitate", "plan", "examples/drill.yaml")
 INSTRUCTIONS = 4  # the sample ends with this one, and the picture shows it
 PAGE = 6  # of the manual
+ROW_TOP = {"x": 60, "y": 4}
+POSES = ((0, 0, 0, 0), (-0.5, -0.7, -0.4, 0.9), (0.5, 0.5, 0.9, -0.9))
 
 
 def sample(printed: str) -> str:
@@ -28,7 +33,13 @@ def sample(printed: str) -> str:
     return f"```console\n$ {' '.join(COMMAND)}\n{opening}...\n{closing}```"
 
 
-def photograph(guide: Path, picture: Path) -> None:
+def run(folder: str, *words: str) -> str:
+    command = [sys.executable, "-m", "kumitate", *words]
+    return subprocess.check_output(command, cwd=folder, encoding="utf-8")
+
+
+@contextmanager
+def photographed(address: str, picture: Path) -> Iterator[Page]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
@@ -36,14 +47,54 @@ def photograph(guide: Path, picture: Path) -> None:
         )
         # Without animation, the page rests at the end of the step's motion.
         page = browser.new_page(viewport={"width": 1280, "height": 740}, reduced_motion="reduce")
-        page.goto(f"{guide.as_uri()}#off/{INSTRUCTIONS}")
-        page.wait_for_selector("canvas[data-drawn]", timeout=120_000)
-        page.screenshot(path=picture, timeout=120_000)
+        page.set_default_timeout(120_000)
+        page.goto(address)
+        page.wait_for_selector("canvas[data-drawn]")
+        yield page
+        page.wait_for_timeout(1000)
+        page.screenshot(path=picture)
+
+
+def refused_order(folder: str, picture: Path) -> None:
+    command = [sys.executable, "-m", "kumitate", "edit", COMMAND[-1], "--no-open"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            with photographed(server.stdout.readline().split()[-1] + "#steps", picture) as page:
+                cap, motor = (page.get_by_role("option", name=n) for n in ("motor cap", "motor "))
+                cap.drag_to(motor.filter(has_text="housing").first, target_position=ROW_TOP)
+                page.get_by_role("alert").wait_for()
+        finally:
+            server.terminate()
+
+
+def robot(folder: str, picture: Path) -> None:
+    os.environ["MUJOCO_GL"] = "osmesa"
+    import mujoco
+
+    run(folder, "solve", "examples/arm.yaml", "-o", "arm.step")
+    run(folder, "mechanism", "arm.step", "-o", "arm.xml")
+    spec = mujoco.MjSpec.from_file(str(Path(folder, "arm.xml")))
+    sky = {"type": mujoco.mjtTexture.mjTEXTURE_SKYBOX, "builtin": mujoco.mjtBuiltin.mjBUILTIN_FLAT}
+    spec.add_texture(name="sky", rgb1=(0.62, 0.7, 0.8), rgb2=(0.62, 0.7, 0.8), width=8, **sky)
+    spec.visual.headlight.ambient, spec.visual.headlight.diffuse = (0.4,) * 3, (0.6,) * 3
+    data, camera = mujoco.MjData(model := spec.compile()), mujoco.MjvCamera()
+    camera.lookat, camera.distance, camera.azimuth, camera.elevation = (
+        (0.06, 0, 0.1),
+        0.36,
+        110,
+        -15,
+    )
+    sheet = Image.new("RGB", (420 * len(POSES), 400))
+    with mujoco.Renderer(model, 400, 420) as renderer:
+        for place, data.ctrl in enumerate(POSES):
+            mujoco.mj_step(model, data, 2000)
+            renderer.update_scene(data, camera)
+            sheet.paste(Image.fromarray(renderer.render()), (420 * place, 0))
+    sheet.save(picture, optimize=True)
 
 
 def print_page(folder: str, picture: Path) -> None:
-    command = [sys.executable, "-m", "kumitate", "manual", COMMAND[-1], "-o", "drill.pdf"]
-    subprocess.run(command, cwd=folder, check=True)
+    run(folder, "manual", COMMAND[-1], "-o", "drill.pdf")
     page = ["-f", str(PAGE), "-l", str(PAGE), "-singlefile", "-r", "90"]
     subprocess.run(["pdftoppm", "-png", *page, "drill.pdf", "page"], cwd=folder, check=True)
     with Image.open(Path(folder, "page.png")) as image:
@@ -53,10 +104,11 @@ def print_page(folder: str, picture: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(ROOT / "examples", Path(folder, "examples"))
-        printed = subprocess.check_output(
-            [sys.executable, "-m", *COMMAND], cwd=folder, encoding="utf-8"
-        )
-        photograph(Path(folder, "drill-plan", "guide.html"), ROOT / "docs" / "drill.png")
+        printed, guide = run(folder, *COMMAND[1:]), Path(folder, "drill-plan", "guide.html")
+        with photographed(f"{guide.as_uri()}#off/{INSTRUCTIONS}", ROOT / "docs" / "drill.png"):
+            pass
+        refused_order(folder, ROOT / "docs" / "editor.png")
+        robot(folder, ROOT / "docs" / "robot.png")
         print_page(folder, ROOT / "docs" / "manual.png")
     readme = ROOT / "README.md"
     before, after = re.split(r"(?s)```console\n.*?```", readme.read_text("utf-8"), maxsplit=1)

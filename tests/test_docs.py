@@ -60,7 +60,7 @@ def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, c
         elif language == "console":
             check_session(body, capsys)
         elif language == "sh":
-            for line in re.findall(r"^kumitate (?!guide).*", body, re.MULTILINE):
+            for line in re.findall(r"^kumitate (?!guide|edit).*", body, re.MULTILINE):
                 assert exit_code(line) == 0, line
 
 
