@@ -1,17 +1,21 @@
 """Where pieces are drawn, and from where they are seen."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 from manifold3d import Manifold
 from support.blocks import box, rod
-from support.guides import drill_plan, instructions
+from support.guides import drill_plan, instructions, stack_plan
 from support.hardware import m6_nut, m6_screw, plate, ring
 from support.pixels import new_area, share_of_best
 from support.scenes import BACK, DOWN, UP, instruction, shots_of, taken
 
+from kumitate.api.guiding import recognised
 from kumitate.guide.pictures.illustrator import Illustrator
+from kumitate.guide.pictures.scenes import scenes_of
+from kumitate.guide.pictures.stock import Stock
 from kumitate.guide.pictures.views import Viewfinder, lineup_of
 from kumitate.model.hardware import Hardware, Undrawn
 from kumitate.model.plan import Move, Step
@@ -190,3 +194,17 @@ def test_the_drills_scenes_are_the_plans_and_show_half_of_the_best_view():
             assert {own for own in sources if isinstance(own, str)} == {*first.remove, *first.rest}
         shares.append(share_of_best(Illustrator(finder.stock, 1.0).refined(shot)))
     assert np.mean(np.array(shares) >= 0.5) >= 0.95
+
+
+def test_a_piece_that_an_earlier_step_has_shifted_starts_from_there():
+    plan = stack_plan(["key", "bolt", "base"])
+    aside, up = (30.0, 0.0, 0.0), (0.0, 0.0, 20.0)
+    steps = (
+        Step(("p0",), ("p2", "p1"), (Move(("p2",), (-30.0, 0.0, 0.0)), Move(("p0",), up))),
+        Step(("p1",), ("p2",), (Move(("p1",), aside), Move(("p1",), up))),
+    )
+    plan = recognised(replace(plan, steps=steps))
+    _, second = scenes_of(Stock(plan.product), instructions(plan))
+    start, end = second.pieces[0].trail
+    assert np.subtract(end, start) == pytest.approx(aside)
+    assert plan.assembly.parts[2].bounds.mean(axis=0)[0] == pytest.approx(start[0] - 30)

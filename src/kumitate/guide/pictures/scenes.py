@@ -157,7 +157,8 @@ class _Bench:
             return (), None
         stock, turn = self.stock, None
         own, work = parts[0], stock.number[step.rest[0]]
-        centre = around(stock.boxes[list(map(self._body, parts))]).mean(axis=0)
+        bodies = list(map(self._body, parts))  # which may add to the boxes
+        centre = around(stock.boxes[bodies]).mean(axis=0)
         centre = self._shift(own).inverse().place(centre)
         trail = [(self._shift(work).inverse() @ self._shift(own)).place(centre)]
         for move in step.moves[:-1]:
