@@ -188,7 +188,7 @@ def test_what_only_the_author_knows_reaches_the_manual_and_the_guide(editing, pa
     (kept,) = author.folder.rglob("photo-*.jpg")
     assert kept.name in text
 
-    pictures = set(author.folder.rglob("*.*"))
+    pictures = {file: file.read_bytes() for file in author.folder.glob("*.png")}
     author.step("the horn").click()
     page.locator(".frame > canvas").hover()
     page.mouse.down()
@@ -196,7 +196,8 @@ def test_what_only_the_author_knows_reaches_the_manual_and_the_guide(editing, pa
     page.mouse.up()
     author.click("Save this view")
     author.manual()
-    assert len(set(author.folder.rglob("*.*")) - pictures) == 1
+    redrawn = [file.name for file, was in pictures.items() if file.read_bytes() != was]
+    assert [name[:8] for name in redrawn] == ["fit-horn"]
 
     page.goto(page.url.partition("#")[0] + "guide.html#on/6")
     expect(page.locator(".card")).to_contain_text(HOSTILE)
