@@ -43,6 +43,8 @@ def install(group):
     options = "--quiet --compile-bytecode --overrides .venv/lean.txt --reinstall-package kumitate"
     wanted = ["--editable", ".", "cadquery-ocp-novtk>=8,<9", *(["--group", group] if group else [])]
     run(UV, "pip", "install", "--python", PYTHON, *options.split(), *wanted)
+    # uv skips an editable source, which under PYTHONDONTWRITEBYTECODE every run would then compile.
+    run(PYTHON, "-m", "compileall", "-q", "src")
 
 
 def install_system_packages(group):
