@@ -97,6 +97,15 @@ def test_the_users_list_gives_numbers_and_is_compared(ending, title, tmp_path):
     assert f"row {5 + len(title)}" in found.notices[1].message
 
 
+@pytest.mark.parametrize(
+    ("typed", "number"), [("10.0", "10"), ("10,00", "10"), ("2.10", "2.10"), ("1.2.0", "1.2.0")]
+)
+def test_a_whole_item_number_loses_its_decimals(typed, number, tmp_path):
+    rows = [["Item No.", "Name", "Qty"], [typed, "body", 1]]
+    found = kumitate.parts(SCREWS, bom=written(rows, tmp_path / "bom.csv"))
+    assert [item.number for item in found.items if item.parts == ("body",)] == [number]
+
+
 def test_a_plan_keeps_the_list_that_it_was_made_with(tmp_path):
     model = kumitate.load(SCREWS, bom=written(ROWS, tmp_path / "bom.csv"))
     kumitate.save(kumitate.plan(model), tmp_path / "plan")

@@ -148,6 +148,7 @@ def _rows_below_headings(rows: Sequence[Row]) -> Iterator[BomLine]:
 def _line(cells: dict[str, str], row: int) -> BomLine | None:
     name, code, number = (cells.get(column, "") for column in ("name", "code", "number"))
     name = re.sub(r"\[([^\]]+)\]\([^)]*\)", r"\1", name)  # a link in a Markdown table
+    number = re.sub(r"^(\d+)[.,]0+$", r"\1", number)  # a spreadsheet keeps 12 as 12.0
     if not re.fullmatch(r"[A-Z]{0,2}-?\d+(\.\d+)*[a-z]?", number):
         name, number = name or number, ""
     detail = cells.get("detail", "")
