@@ -61,7 +61,8 @@ class Task:
 
     @property
     def fasteners(self) -> list[Step]:
-        return [step for step in self.shown if step not in self.placed]
+        placed = {step.remove for step in self.placed}
+        return [step for step in self.shown if step.remove not in placed]
 
 
 class Tasks:

@@ -74,7 +74,8 @@ class Wording:
     def tools(self, task: Task) -> tuple[ToolLabel, ...]:
         """Those for the screws come first."""
         say, hardware = self.say, sorted(self.hardware(task), key=lambda own: own.role == "nut")
-        used = [own.tool for own in hardware if own.driven and (task.fasteners or task.undrawn)]
+        fastened = task.fasteners or task.undrawn
+        used = [own.tool for own in hardware if own.driven and fastened]
         used += [step.tool for step in task.shown]
         tools = [self._tool(tool) for tool in dict.fromkeys(used) if tool]
         if task.verb == "melt" or any(own.style == "heat-set" for own in hardware):

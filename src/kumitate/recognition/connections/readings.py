@@ -134,6 +134,9 @@ def _along(found: Findings, stack: Stack, size: Size, cost: float) -> Iterator[R
     passed: list[Hole] = []
     dearest, roomy = 0.0, False
 
+    def overlong(grip: float) -> float:
+        return _UNUSUAL * max(grip / (_GRIP * across) - 1, 0.0)
+
     def offer(hold: Hold, anchor: Hole, own: float = 0.0) -> Reading:
         reached = {hole.part for hole in (*passed, anchor)}
         beyond = [h for h in close if h.low > anchor.low and h.part not in reached]
@@ -141,7 +144,7 @@ def _along(found: Findings, stack: Stack, size: Size, cost: float) -> Iterator[R
             beyond = [h for h in beyond if h.thread or 2 * h.radius < _NOMINAL[1] * across]
         total = cost + dearest + own + _HOLDS[hold] + _UNUSUAL * bool(beyond)
         grip = (anchor.high if anchor in passed else anchor.low) - first.low
-        total += _UNUSUAL * max(grip / (_GRIP * across) - 1, 0.0) * (hold != "drawn")
+        total += overlong(grip) * (hold != "drawn")
         total += _MOST * (hold != "drawn" and any(hole.thread for hole in beyond))
         return Reading(total, stack, size, hold, tuple(passed), anchor, first.low, recess)
 
@@ -149,7 +152,10 @@ def _along(found: Findings, stack: Stack, size: Size, cost: float) -> Iterator[R
         parts = [h.part for h in (*passed, *more) if found.role(h.part) != "washer"]
         return bool(parts) and found.assembled(*parts)
 
+    threaded, cheapest = any(hole.thread for hole in holes), cost + min(_HOLDS.values())
     for hole in holes[holes.index(first) :]:
+        if not threaded and cheapest + overlong(hole.low - first.low) > _MOST:
+            return  # Whatever lies further on costs more still.
         width, role = 2 * hole.radius, found.role(hole.part)
         if hole.thread:
             if hole.thread == size and passed and joins(hole):
