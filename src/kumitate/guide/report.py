@@ -53,7 +53,7 @@ def _savings(bench: Sequence[Task], wording: Wording) -> Iterator[tuple[str, flo
     for task in bench:
         what, hardware, count = wording.what(task), wording.hardware(task), len(task.placed)
         screws = [own for own in hardware if own.driven and own.role != "nut"]
-        if len(screws) > ENOUGH * count and (task.fasteners or task.undrawn):
+        if len(screws) > ENOUGH * count and task.fastened:
             each = sum(turning(own, 0, times) for own in hardware if own.driven) / len(screws)
             change = say("report.fewer", what=what, count=say.number(len(screws) // count))
             yield change, each * (len(screws) - ENOUGH * count)

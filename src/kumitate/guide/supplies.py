@@ -56,9 +56,9 @@ def seconds(task: Task, previous: Task | None, plan: Plan) -> float:
     times, before = times_of(plan), previous.shown if previous else ()
     tool = next((step.tool for step in reversed(before) if step.tool), None)
     setup = Setup(plan.product, tool, before[0].up if before else None)
-    total = 0.0
+    total, placed = 0.0, {step.remove for step in task.placed}
     for step in task.shown:
-        total += seconds_of(step if step in task.placed else replace(step, hold=()), setup, times)
+        total += seconds_of(step if step.remove in placed else replace(step, hold=()), setup, times)
         setup = Setup(plan.product, step.tool or setup.tool, step.up)
     undrawn = [own for screw in task.undrawn for own in screw.hardware]
     others = {own.tool for own in undrawn} - {setup.tool, None}

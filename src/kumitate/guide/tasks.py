@@ -64,6 +64,10 @@ class Task:
         placed = {step.remove for step in self.placed}
         return [step for step in self.shown if step.remove not in placed]
 
+    @property
+    def fastened(self) -> bool:
+        return bool(self.undrawn or self.fasteners)
+
 
 class Tasks:
     """Merges the steps of a plan, or of any route through the same parts."""

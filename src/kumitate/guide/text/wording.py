@@ -74,8 +74,7 @@ class Wording:
     def tools(self, task: Task) -> tuple[ToolLabel, ...]:
         """Those for the screws come first."""
         say, hardware = self.say, sorted(self.hardware(task), key=lambda own: own.role == "nut")
-        fastened = task.fasteners or task.undrawn
-        used = [own.tool for own in hardware if own.driven and fastened]
+        used = [own.tool for own in hardware if own.driven] if task.fastened else []
         used += [step.tool for step in task.shown]
         tools = [self._tool(tool) for tool in dict.fromkeys(used) if tool]
         if task.verb == "melt" or any(own.style == "heat-set" for own in hardware):
@@ -90,7 +89,7 @@ class Wording:
         loose = (self.names.seen_from(p, moved) for step in task.placed for p in step.hold)
         if held := dict.fromkeys(p for thing in loose for p in thing if p not in moved):
             found.append(say(f"caution.hold-{self.sense}", parts=self.names.listed(held, say, 3)))
-        elif self.assembling and not (task.fasteners or task.undrawn):
+        elif self.assembling and not task.fastened:
             gaps = (step.gap or 0.0 for step in task.placed)
             found += [say("caution.gap")] * (max(gaps) > self.tasks.play)
         return tuple(dict.fromkeys(found))
