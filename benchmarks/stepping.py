@@ -6,7 +6,7 @@ import time
 import fcl
 import numpy as np
 
-from kumitate.geometry.kernels import bvh
+from kumitate.geometry.kernels import tree
 from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.scene import Scene
 
@@ -44,7 +44,7 @@ def compare(assembly):
 
 def _model(solid):
     """Of the shrunk triangles that the sweep uses, so that touching parts do not collide."""
-    corners = solid.triangles[:, bvh.INNER : bvh.NORMAL].reshape(-1, 3)
+    corners = solid.triangles[:, tree.INNER : tree.NORMAL].reshape(-1, 3)
     model = fcl.BVHModel()
     model.beginModel(len(corners), len(corners) // 3)
     model.addSubModel(corners, np.arange(len(corners)).reshape(-1, 3))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kumitate.cache import store
-from kumitate.geometry.kernels import bvh
+from kumitate.geometry.kernels import tree
 from kumitate.geometry.kernels.shrink import shrink
 from kumitate.geometry.repair import components, shell_volumes, shells
 from kumitate.model.arrays import Bools, Floats, Ints
@@ -22,7 +22,7 @@ WORTH_KEEPING = 1000  # triangles
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """Tables of true and shrunk triangles and of their tree (columns: see bvh.py).
+    """Tables of true and shrunk triangles and of their tree (see tree.py).
 
     `open` marks a surface with a real hole in it, whose triangles count from both sides.
     `dropped` marks the triangles that carving took away, if any. `answers` belongs to memory.py.
@@ -30,7 +30,7 @@ class Solid:
 
     mesh: Mesh
     triangles: Floats
-    nodes: Floats
+    nodes: tree.Nodes
     open: bool
     tolerance: float
     dropped: Bools = field(default_factory=lambda: np.zeros(0, np.bool_))
@@ -42,36 +42,33 @@ class Solid:
         name = store.key("solid", mesh.digest, float(tolerance))
         kept = store.fetch(name) if shrunk else None
         links, order, inner, holed = kept or (*_tree(mesh), None, _is_holed(mesh, tolerance))
-        nodes = np.zeros((len(links), bvh.NODE_WIDTH))
-        nodes[:, : bvh.BOX] = links
-        table = np.empty((len(order), bvh.TRIANGLE_WIDTH))
+        nodes, table = tree.linked(links), np.empty((len(order), tree.TRIANGLE_WIDTH))
         corners = mesh.vertices[mesh.triangles[order]].reshape(-1, 9)
-        table[:, : bvh.INNER] = corners
-        table[:, bvh.INNER : bvh.NORMAL] = corners if inner is None else inner
-        table[:, bvh.NORMAL :] = mesh.normals[order]
-        bvh.fit(nodes, bvh.BOX, table, bvh.TRUE, 3)
+        table[:, : tree.INNER] = corners
+        table[:, tree.INNER : tree.NORMAL] = corners if inner is None else inner
+        table[:, tree.NORMAL :] = mesh.normals[order]
+        tree.fit(nodes, tree.BOX, table, tree.TRUE, 3)
         if shrunk and inner is None and not (holed and _is_sheet(mesh)):
             vertices = mesh.triangles[order].ravel()
             starts = np.concatenate([[0], np.cumsum(np.bincount(vertices))]).astype(np.int32)
             by_vertex = np.argsort(vertices, kind="stable").astype(np.int32)
             shrink(table, nodes, by_vertex, starts, tolerance * SHRINK_SHARE)
             if len(order) >= WORTH_KEEPING:
-                store.keep(name, (links, order, table[:, bvh.INNER : bvh.NORMAL].copy(), holed))
-        bvh.fit(nodes, bvh.INNER_BOX, table, bvh.INNER, 3)
-        bvh.fit(nodes, bvh.NORMAL_BOX, table, bvh.NORMAL, 1)
+                store.keep(name, (links, order, table[:, tree.INNER : tree.NORMAL].copy(), holed))
+        tree.fit(nodes, tree.INNER_BOX, table, tree.INNER, 3)
+        tree.fit(nodes, tree.NORMAL_BOX, table, tree.NORMAL, 1)
         return cls(mesh, table, nodes, holed, tolerance)
 
     @classmethod
     def loose(cls, table: Floats, tolerance: float) -> Solid:
         """Of triangles that need not join up, whose rows are filled in already."""
-        corners = table[:, bvh.INNER : bvh.NORMAL].reshape(-1, 3)
+        corners = table[:, tree.INNER : tree.NORMAL].reshape(-1, 3)
         mesh = Mesh(corners, np.arange(len(corners), dtype=np.int32).reshape(-1, 3))
         links, order = _tree(mesh)
-        nodes, table = np.zeros((len(links), bvh.NODE_WIDTH)), table[order]
-        nodes[:, : bvh.BOX] = links
-        bvh.fit(nodes, bvh.BOX, table, bvh.TRUE, 3)
-        bvh.fit(nodes, bvh.INNER_BOX, table, bvh.INNER, 3)
-        bvh.fit(nodes, bvh.NORMAL_BOX, table, bvh.NORMAL, 1)
+        nodes, table = tree.linked(links), table[order]
+        tree.fit(nodes, tree.BOX, table, tree.TRUE, 3)
+        tree.fit(nodes, tree.INNER_BOX, table, tree.INNER, 3)
+        tree.fit(nodes, tree.NORMAL_BOX, table, tree.NORMAL, 1)
         return cls(mesh, table, nodes, False, tolerance)
 
     @cached_property
@@ -131,15 +128,15 @@ class Body:
     @cached_property
     def bounds(self) -> Floats:
         """A box around it in the world, shape (2, 3); not the tightest if it is turned."""
-        root = self.solid.nodes[0, bvh.BOX : bvh.INNER_BOX]
-        centre = self.pose[:3, :3] @ root[:3] + self.pose[:3, 3]
-        half = np.abs(self.pose[:3, :3]) @ root[3:]
+        low, high = self.solid.mesh.bounds
+        centre = self.pose[:3, :3] @ ((low + high) / 2) + self.pose[:3, 3]
+        half = np.abs(self.pose[:3, :3]) @ ((high - low) / 2)
         return np.array([centre - half, centre + half])
 
 
 def _tree(mesh: Mesh) -> tuple[Ints, Ints]:
     a, b, c = (mesh.vertices[column] for column in mesh.triangles.T)
-    return bvh.build(np.hstack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)]))
+    return tree.build(np.hstack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)]))
 
 
 def _is_holed(mesh: Mesh, tolerance: float) -> bool:

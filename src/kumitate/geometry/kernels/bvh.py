@@ -1,4 +1,4 @@
-"""Bounding volume hierarchies, over a solid's triangles or over an assembly's parts.
+"""Bounding volume hierarchies, over boxes, two branches to a node. A solid's own is in tree.py.
 
 A tree is one table with a row per node, the root first. A box is a centre and three half sides.
 """
@@ -10,11 +10,8 @@ from kumitate.geometry.kernels.vec import at
 from kumitate.model.arrays import Floats, Ints, Vector
 
 # Columns of a node. A leaf holds COUNT items from FIRST; any other node has COUNT 0, and its
-# children are the rows FIRST and FIRST + 1. The boxes of a solid follow BOX (see solid.py).
-FIRST, COUNT, BOX = 0, 1, 2
-INNER_BOX, NORMAL_BOX, NODE_WIDTH = 8, 14, 20
-# Columns of a solid's triangle: three true corners, three shrunk ones, and the normal.
-TRUE, INNER, NORMAL, TRIANGLE_WIDTH = 0, 9, 18, 21
+# children are the rows FIRST and FIRST + 1.
+FIRST, COUNT, BOX, NODE_WIDTH = 0, 1, 2, 8
 
 LEAF = 4
 BINS = 8
@@ -76,6 +73,24 @@ def _best_cut(boxes: Floats, start: int, end: int, bins: Floats) -> tuple[int, f
     return best_axis, best_cut
 
 
+@routine
+def divide(boxes: Floats, order: Ints, start: int, end: int, bins: Floats) -> int:
+    """Sort a range of `boxes` and `order` into two; returns where the second starts."""
+    (axis, cut), middle = _best_cut(boxes, start, end, bins), start
+    for item in range(start, end):
+        if boxes[item, axis] + boxes[item, axis + 3] < cut:
+            for k in range(6):
+                boxes[item, k], boxes[middle, k] = boxes[middle, k], boxes[item, k]
+            order[item], order[middle] = order[middle], order[item]
+            middle += 1
+    return middle if start < middle < end else (start + end) // 2
+
+
+def bin_table() -> Floats:
+    """Working room for `divide`."""
+    return np.empty((BINS + 1, 8))
+
+
 @kernel
 def _partition(boxes: Floats, order: Ints, links: Ints, bins: Floats) -> int:
     """Sort `boxes` and `order` into leaves, fill `links`, and count the nodes."""
@@ -84,15 +99,7 @@ def _partition(boxes: Floats, order: Ints, links: Ints, bins: Floats) -> int:
     while node < total:
         start, count, level = int(links[node, 0]), int(links[node, 1]), int(links[node, 2])
         if count > LEAF and level < DEEPEST:
-            axis, cut = _best_cut(boxes, start, start + count, bins)
-            middle = start
-            for item in range(start, start + count):
-                if boxes[item, axis] + boxes[item, axis + 3] < cut:
-                    for k in range(6):
-                        boxes[item, k], boxes[middle, k] = boxes[middle, k], boxes[item, k]
-                    order[item], order[middle] = order[middle], order[item]
-                    middle += 1
-            left = middle - start if start < middle < start + count else count // 2
+            left = divide(boxes, order, start, start + count, bins) - start
             links[node, 0], links[node, 1] = total, 0
             links[total, 0], links[total, 1] = start, left
             links[total + 1, 0], links[total + 1, 1] = start + left, count - left
@@ -102,34 +109,32 @@ def _partition(boxes: Floats, order: Ints, links: Ints, bins: Floats) -> int:
     return total
 
 
-def build(boxes: Floats) -> tuple[Ints, Ints]:
-    """Over rows of (low, high): each node's FIRST and COUNT, and the order of the leaves' items."""
-    order = np.arange(len(boxes), dtype=np.int32)
+def build(boxes: Floats) -> tuple[Floats, Ints]:
+    """Over rows of (low, high): the nodes, and the order of the leaves' items."""
+    boxes, order = np.array(boxes, order="C"), np.arange(len(boxes), dtype=np.int32)
     links = np.empty((2 * len(boxes) + 1, 3), dtype=np.int32)
-    total = _partition(np.array(boxes, order="C"), order, links, np.empty((BINS + 1, 8)))
-    return links[:total, :BOX].copy(), order
+    nodes = np.zeros((_partition(boxes, order, links, bin_table()), NODE_WIDTH))
+    nodes[:, :BOX] = links[: len(nodes), :BOX]
+    _fit(nodes, boxes)
+    return nodes, order
 
 
 @kernel
-def fit(nodes: Floats, box: int, items: Floats, column: int, points: int) -> None:
-    """Fill one box of every node around `points` three-vectors of each item."""
+def _fit(nodes: Floats, boxes: Floats) -> None:
     for node in range(len(nodes) - 1, -1, -1):
         first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
         for k in range(3):
             low, high = np.inf, -np.inf
             for item in range(first, first + count):
-                for point in range(points):
-                    value = items[item, column + 3 * point + k]
-                    low, high = min(low, value), max(high, value)
-            if not count:
-                for child in range(first, first + 2):
-                    low = min(low, nodes[child, box + k] - nodes[child, box + 3 + k])
-                    high = max(high, nodes[child, box + k] + nodes[child, box + 3 + k])
-            nodes[node, box + k], nodes[node, box + 3 + k] = (low + high) / 2, (high - low) / 2
+                low, high = min(low, boxes[item, k]), max(high, boxes[item, k + 3])
+            for child in range(first, first + 2 * (not count)):
+                low = min(low, nodes[child, BOX + k] - nodes[child, BOX + 3 + k])
+                high = max(high, nodes[child, BOX + k] + nodes[child, BOX + 3 + k])
+            nodes[node, BOX + k], nodes[node, BOX + 3 + k] = (low + high) / 2, (high - low) / 2
 
 
 @routine
-def entry(offset: Vector, half: Vector, direction: Vector, start: float, end: float) -> float:
+def _entry(offset: Vector, half: Vector, direction: Vector, start: float, end: float) -> float:
     """When a point that sets out from the origin enters the box, within [start, end]; else inf."""
     for k in range(3):
         if abs(direction[k]) < 1e-12:
@@ -159,7 +164,7 @@ def _meeting(box: Floats, low: Vector, high: Vector, way: Vector, end: float, ou
             h[1] + (high[1] - low[1]) / 2,
             h[2] + (high[2] - low[2]) / 2,
         )
-        when = entry(offset, half, way, 0.0, end)
+        when = _entry(offset, half, way, 0.0, end)
         if when == np.inf:
             continue
         first, count = int(box[node, FIRST]), int(box[node, COUNT])
@@ -178,11 +183,7 @@ class BoxIndex:
 
     def __init__(self, bounds: Floats) -> None:
         """`bounds` is (n, 2, 3): each item's lowest and highest corner."""
-        boxes = bounds.reshape(-1, 6)
-        links, order = build(boxes)
-        nodes = np.zeros((len(links), INNER_BOX))
-        nodes[:, :BOX] = links
-        fit(nodes, BOX, boxes[order], 0, 2)
+        nodes, order = build(bounds.reshape(-1, 6))
         # Each item is a row of its own below its leaf, marked by a negative count.
         nodes[nodes[:, COUNT] > 0, FIRST] += len(nodes)
         low, high = bounds[order, 0], bounds[order, 1]

@@ -5,9 +5,9 @@ Depth is the distance from a point of one surface, inside the other body, to tha
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import BOX
-from kumitate.geometry.kernels.jit import kernel
+from kumitate.geometry.kernels.jit import kernel, plain
 from kumitate.geometry.kernels.queries import closest, inside, nearest_on, scratch
+from kumitate.geometry.kernels.tree import Nodes
 from kumitate.geometry.kernels.vec import along, at, placed, put, sub
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats
@@ -18,20 +18,18 @@ CLIMBERS, CLIMBS = 24, 16
 
 
 @kernel
-def _depths(triangles: Floats, nodes: Floats, points: Floats, feet: Floats, every: bool) -> Floats:
+def _depths(triangles: Floats, nodes: Nodes, points: Floats, feet: Floats, every: bool) -> Floats:
     """Each point's depth; `feet` gets the nearest surface point.
 
     A point outside gets 0 and no foot, unless `every` one is asked for; its depth is then negative.
     """
     stack, hits = scratch()
-    result = np.zeros(len(points))
+    result, nearest = np.zeros(len(points)), plain(0)
     for row in range(len(points)):
         p = at(points, row, 0)
-        offset, half = sub(p, at(nodes, 0, BOX)), at(nodes, 0, BOX + 3)
-        boxed = abs(offset[0]) < half[0] and abs(offset[1]) < half[1] and abs(offset[2]) < half[2]
-        sunk = boxed and inside(triangles, nodes, p, stack, hits)
+        sunk = inside(triangles, nodes, p, stack, hits)
         if sunk or every:
-            gap, nearest = closest(triangles, nodes, p, stack)
+            gap, nearest = closest(triangles, nodes, p, nearest, stack)
             result[row] = gap if sunk else -gap
             put(feet, row, 0, nearest_on(triangles, nearest, p))
     return result
@@ -53,25 +51,25 @@ def signed(body: Body, points: Floats) -> tuple[Floats, Floats]:
 @kernel
 def _climb(
     triangles_a: Floats,
-    nodes_a: Floats,
+    nodes_a: Nodes,
     triangles_b: Floats,
-    nodes_b: Floats,
+    nodes_b: Nodes,
     b_from_a: Floats,
     a_from_b: Floats,
     points: Floats,
 ) -> Floats:
     """Walk each point over a's surface, away from b's, while it gets deeper in b; its depth."""
     stack, hits = scratch()
-    result = np.empty(len(points))
+    result, nearest, under = np.empty(len(points)), plain(0), plain(0)
     for row in range(len(points)):
         p = at(points, row, 0)
-        depth, nearest = closest(triangles_b, nodes_b, p, stack)
+        depth, nearest = closest(triangles_b, nodes_b, p, nearest, stack)
         reach = 4.0
         for _ in range(CLIMBS):
             aim = placed(a_from_b, along(p, sub(p, nearest_on(triangles_b, nearest, p)), reach))
-            under = closest(triangles_a, nodes_a, aim, stack)[1]
+            under = closest(triangles_a, nodes_a, aim, under, stack)[1]
             q = placed(b_from_a, nearest_on(triangles_a, under, aim))
-            deeper, next_nearest = closest(triangles_b, nodes_b, q, stack)
+            deeper, next_nearest = closest(triangles_b, nodes_b, q, nearest, stack)
             if deeper > depth * 1.001 and inside(triangles_b, nodes_b, q, stack, hits):
                 p, depth, nearest = q, deeper, next_nearest
             else:

@@ -33,6 +33,8 @@ _SPARE = 130  # characters in the names that Numba and the checksums add
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # A routine is compiled anew for each constant that it is given, unless that is made a plain int.
 plain = cast(Callable[[int], int], np.int64)
+# An index that cannot be negative is not checked for counting from the end.
+unsigned = cast(Callable[[int], int], np.uint64)
 
 
 def kernel(function: Function) -> Function:

@@ -4,19 +4,39 @@ import math
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER, INNER_BOX, NORMAL, STACK, TRUE
-from kumitate.geometry.kernels.jit import kernel, plain, routine
-from kumitate.geometry.kernels.passing.sweep import corners_of, is_dropped
+from kumitate.geometry.kernels.jit import allocator, kernel, plain, routine
+from kumitate.geometry.kernels.lanes import at_most
+from kumitate.geometry.kernels.passing.sweep import is_dropped
 from kumitate.geometry.kernels.polygon import clip, clip_to_prism, polygon_table
-from kumitate.geometry.kernels.queries import nearest_on_segment, nearest_on_triangle
+from kumitate.geometry.kernels.queries import box_gaps, nearest_on_segment, nearest_on_triangle
+from kumitate.geometry.kernels.tree import (
+    BOX,
+    INNER,
+    INNER_BOX,
+    NORMAL,
+    STACK,
+    TRUE,
+    UNUSED,
+    Box,
+    Nodes,
+    box_of,
+    boxes_in,
+    child_of,
+    push_nearest_last,
+    rows_of,
+)
 from kumitate.geometry.kernels.vec import (
+    Triangle,
     along,
     at,
+    corners_at,
+    corners_of,
     cross,
     dot,
     norm,
     placed,
     put,
+    reach,
     scale,
     sub,
     turned,
@@ -26,8 +46,6 @@ from kumitate.geometry.kernels.vec import (
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Bools, Floats, Ints, Vector
 
-Triangle = tuple[Vector, Vector, Vector]
-
 MOST_NORMALS = 96
 SAME_NORMAL = math.cos(math.radians(0.5))
 CORNERS = 8
@@ -35,36 +53,67 @@ CORNERS = 8
 AREA, ACROSS, CORNER, BEARING_WIDTH = 3, 4, 10, 10 + 4 * CORNERS
 _HALF = math.sqrt(0.5)
 _COSINES = (1.0, _HALF, 0.0, -_HALF, -1.0, -_HALF, 0.0, _HALF)
-_STILL = np.eye(4)
+
+Side = tuple[Floats, Nodes, Floats]  # a solid's triangles and nodes, and its pose in the other
 
 
 @routine
-def _next_leaves(
-    nodes_a: Floats, pose: Floats, nodes_b: Floats, box: int, margin: float, stack: Ints, top: int
+def beside(b: Triangle, boxes: Box, margin: float) -> int:
+    """A bit for each box that neither the triangle's plane nor an edge keeps beyond the margin."""
+    normal, (centre, half) = cross(sub(b[1], b[0]), sub(b[2], b[0])), boxes
+    height = abs(dot(sub(centre, b[0]), normal)) - reach(half, normal)
+    chosen = at_most(height, margin * norm(normal))
+    for start, end in ((b[0], b[1]), (b[1], b[2]), (b[2], b[0])):
+        out = cross(sub(end, start), normal)
+        chosen &= at_most(dot(sub(centre, start), out) - reach(half, out), margin * norm(out))
+    return chosen
+
+
+@routine
+def _next_pair(
+    a: Side, b: Side, column: int, margin: float, ones: Ints, others: Ints, top: int
 ) -> int:
-    """Walk both trees to the next two leaves within the margin: they end up in row `result`."""
+    """Walk both trees to the next two triangles within the margin; their place in the stacks."""
+    box, margin = INNER_BOX if column == INNER else BOX, min(margin, -UNUSED / 10)
     while top:
         top -= 1
-        i, j = int(stack[top, 0]), int(stack[top, 1])
-        offset = sub(placed(pose, at(nodes_a, i, box)), at(nodes_b, j, box))
-        own_a, half_b = at(nodes_a, i, box + 3), at(nodes_b, j, box + 3)
-        half, total, clear = along(turned_half(pose, own_a), half_b, 1.0), 0.0, False
-        seen = unturned(pose, offset)
-        for k in range(3):
-            total += max(abs(offset[k]) - half[k], 0.0) ** 2
-            spread = abs(pose[0, k]) * half_b[0] + abs(pose[1, k]) * half_b[1]
-            clear = clear or abs(seen[k]) > own_a[k] + spread + abs(pose[2, k]) * half_b[2] + margin
-        if clear or total > margin * margin:
-            continue
-        leaf_a, leaf_b = nodes_a[i, COUNT] > 0, nodes_b[j, COUNT] > 0
-        if leaf_a and leaf_b:
+        i, j = plain(ones[top]), plain(others[top])
+        node_a, node_b = child_of(a[1], i), child_of(b[1], j)
+        if not (node_a or node_b):
             return top
-        split_a = not leaf_a and (leaf_b or dot(own_a, own_a) > dot(half_b, half_b))
-        for child in range(2):
-            stack[top, 0] = int(nodes_a[i, FIRST]) + child if split_a else i
-            stack[top, 1] = j if split_a else int(nodes_b[j, FIRST]) + child
-            top += 1
+        box_a, box_b = box_of(a[1], i, box), box_of(b[1], j, box)
+        if node_a and (not node_b or dot(box_a[1], box_a[1]) > dot(box_b[1], box_b[1])):
+            own, node, stack, other, branch, waiting, lone = a, node_a, ones, b, j, others, box_b
+        else:
+            own, node, stack, other, branch, waiting, lone = b, node_b, others, a, i, ones, box_a
+        # Either's own axes may be those that part them.
+        centre, half = boxes_in(own[1], node, box)
+        spread = along(half, turned_half(other[2], lone[1]), 1.0)
+        gaps = box_gaps(sub(centre, placed(other[2], lone[0])), spread)
+        chosen = at_most(gaps, margin * margin)
+        if chosen and node_a and node_b:
+            spread = along(turned_half(own[2], half), lone[1], 1.0)
+            chosen &= at_most(
+                box_gaps(sub(placed(own[2], centre), lone[0]), spread), margin * margin
+            )
+        elif chosen:
+            corners = corners_of(other[0], rows_of(other[1], branch)[0], column, other[2])
+            chosen &= beside(corners, (centre, half), margin)
+        before, top = top, push_nearest_last(stack, top, node, chosen, gaps)
+        for place in range(before, top):
+            waiting[place] = branch
     return -1
+
+
+@allocator
+def _sides(
+    triangles_a: Floats, nodes_a: Nodes, pose: Floats, triangles_b: Floats, nodes_b: Nodes
+) -> tuple[Side, Side]:
+    inverse = np.empty((3, 4))
+    for k in range(3):
+        put(inverse, k, 0, (pose[0, k], pose[1, k], pose[2, k]))
+        inverse[k, 3] = -unturned(pose, (pose[0, 3], pose[1, 3], pose[2, 3]))[k]
+    return (triangles_a, nodes_a, pose), (triangles_b, nodes_b, inverse)
 
 
 @routine
@@ -114,42 +163,42 @@ def _edge_gap(a: Triangle, b: Triangle) -> float:
 @kernel
 def separation(
     triangles_a: Floats,
-    nodes_a: Floats,
+    nodes_a: Nodes,
     pose: Floats,
     triangles_b: Floats,
-    nodes_b: Floats,
-    still: Floats,
+    nodes_b: Nodes,
     dropped_a: Bools,
     dropped_b: Bools,
     shrunk: bool,
     cap: float,
     enough: float,
 ) -> float:
-    box, column = (INNER_BOX, INNER) if shrunk else (BOX, TRUE)
-    stack = np.zeros((STACK, 2), dtype=np.int32)
+    (side_a, side_b), column = (
+        _sides(triangles_a, nodes_a, pose, triangles_b, nodes_b),
+        INNER if shrunk else TRUE,
+    )
+    ones, others = np.zeros(STACK, np.int32), np.zeros(STACK, np.int32)
     top, best = plain(1), cap
-    while top:
-        top = _next_leaves(nodes_a, pose, nodes_b, box, best, stack, top)
+    while top and best > enough:
+        top = _next_pair(side_a, side_b, column, best, ones, others, top)
         if top < 0:
             break
-        i, j = stack[top, 0], stack[top, 1]
-        for row_a in range(int(nodes_a[i, FIRST]), int(nodes_a[i, FIRST] + nodes_a[i, COUNT])):
-            a = corners_of(triangles_a, row_a, column, pose)
-            for row_b in range(int(nodes_b[j, FIRST]), int(nodes_b[j, FIRST] + nodes_b[j, COUNT])):
-                if is_dropped(dropped_a, row_a) or is_dropped(dropped_b, row_b):
-                    continue
-                b = corners_of(triangles_b, row_b, column, still)
-                if not (beyond(a, b, best) or beyond(b, a, best)):
-                    best = min(best, _edge_gap(a, b), _edge_gap(b, a))
-                    if best <= enough:
-                        return best
+        row_a, row_b = (
+            rows_of(nodes_a, plain(ones[top]))[0],
+            rows_of(nodes_b, plain(others[top]))[0],
+        )
+        if is_dropped(dropped_a, row_a) or is_dropped(dropped_b, row_b):
+            continue
+        a, b = corners_of(triangles_a, row_a, column, pose), corners_at(triangles_b, row_b, column)
+        if not (beyond(a, b, best) or beyond(b, a, best)):
+            best = min(best, _edge_gap(a, b), _edge_gap(b, a))
     return best
 
 
 def distance(one: Body, other: Body, *, shrunk: bool, cap: float, enough: float = 0.0) -> float:
     """The distance between the surfaces, at most `cap`. The search ends at `enough` or less."""
     a, b = one.solid, other.solid
-    tables = a.triangles, a.nodes, one.seen_from(other), b.triangles, b.nodes, _STILL
+    tables = a.triangles, a.nodes, one.seen_from(other), b.triangles, b.nodes
     return separation(*tables, a.dropped, b.dropped, shrunk, cap, enough)
 
 
@@ -211,39 +260,39 @@ def _record(
 @kernel
 def _bearings(
     triangles_a: Floats,
-    nodes_a: Floats,
+    nodes_a: Nodes,
     pose: Floats,
     triangles_b: Floats,
-    nodes_b: Floats,
-    still: Floats,
+    nodes_b: Nodes,
     gap: float,
     sunk: float,
     out: Floats,
 ) -> int:
-    stack, polygon = np.zeros((STACK, 2), dtype=np.int32), polygon_table()
-    top, total, box, column = plain(1), plain(0), plain(BOX), plain(TRUE)
-    margin = max(gap, sunk)
+    side_a, side_b = _sides(triangles_a, nodes_a, pose, triangles_b, nodes_b)
+    ones, others, polygon = np.zeros(STACK, np.int32), np.zeros(STACK, np.int32), polygon_table()
+    top, total, column, margin = plain(1), plain(0), plain(TRUE), max(gap, sunk)
     while top:
-        top = _next_leaves(nodes_a, pose, nodes_b, box, margin, stack, top)
+        top = _next_pair(side_a, side_b, column, margin, ones, others, top)
         if top < 0:
             break
-        i, j = stack[top, 0], stack[top, 1]
-        for row_a in range(int(nodes_a[i, FIRST]), int(nodes_a[i, FIRST] + nodes_a[i, COUNT])):
-            a = corners_of(triangles_a, row_a, column, pose)
-            normal_a = turned(pose, at(triangles_a, row_a, NORMAL))
-            for row_b in range(int(nodes_b[j, FIRST]), int(nodes_b[j, FIRST] + nodes_b[j, COUNT])):
-                normal_b = at(triangles_b, row_b, NORMAL)
-                if dot(normal_a, normal_b) > -0.05:
-                    continue
-                b = corners_of(triangles_b, row_b, column, still)
-                if beyond(a, b, margin):
-                    continue
-                normal, count = normal_b, _pressed(a, b, normal_b, gap, sunk, polygon)
-                if not count:
-                    normal = scale(normal_a, -1.0)
-                    count = _pressed(b, a, normal_a, gap, sunk, polygon)
-                if count:
-                    total = _record(out, total, normal, polygon, count, gap)
+        row_a, row_b = (
+            rows_of(nodes_a, plain(ones[top]))[0],
+            rows_of(nodes_b, plain(others[top]))[0],
+        )
+        normal_a, normal_b = (
+            turned(pose, at(triangles_a, row_a, NORMAL)),
+            at(triangles_b, row_b, NORMAL),
+        )
+        if dot(normal_a, normal_b) > -0.05:
+            continue
+        a, b = corners_of(triangles_a, row_a, column, pose), corners_at(triangles_b, row_b, column)
+        if beyond(a, b, margin):
+            continue
+        normal, count = normal_b, _pressed(a, b, normal_b, gap, sunk, polygon)
+        if not count:
+            normal, count = scale(normal_a, -1.0), _pressed(b, a, normal_a, gap, sunk, polygon)
+        if count:
+            total = _record(out, total, normal, polygon, count, gap)
     return total
 
 
@@ -254,8 +303,6 @@ def bearings(base: Body, part: Body, gap: float, sunk: float) -> tuple[Floats, F
     """
     a, b, out = part.solid, base.solid, np.zeros((MOST_NORMALS, BEARING_WIDTH))
     pose = part.seen_from(base)
-    rows = out[
-        : _bearings(a.triangles, a.nodes, pose, b.triangles, b.nodes, _STILL, gap, sunk, out)
-    ]
+    rows = out[: _bearings(a.triangles, a.nodes, pose, b.triangles, b.nodes, gap, sunk, out)]
     rows = rows[np.argsort(-rows[:, AREA], kind="stable")]
     return rows[:, :3], rows[:, AREA], rows[:, CORNER:].reshape(-1, CORNERS, 4)[:, :, :3]

@@ -4,19 +4,26 @@ import math
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import (
+from kumitate.geometry.kernels.jit import allocator, plain, routine
+from kumitate.geometry.kernels.lanes import Lanes, at_most, greater, lesser
+from kumitate.geometry.kernels.tree import (
     BOX,
-    COUNT,
-    FIRST,
     INNER,
     INNER_BOX,
     NORMAL,
     STACK,
     TRUE,
-    entry,
+    WHOLE,
+    Box,
+    Nodes,
+    box_of,
+    boxes_in,
+    child_of,
+    push,
+    push_nearest_last,
+    rows_of,
 )
-from kumitate.geometry.kernels.jit import allocator, plain, routine
-from kumitate.geometry.kernels.vec import along, at, cross, dot, norm, scale, sub
+from kumitate.geometry.kernels.vec import along, at, corners_at, cross, dot, norm, scale, sub
 from kumitate.model.arrays import Floats, Ints, Vector
 
 MOST_CROSSINGS = 512
@@ -54,47 +61,69 @@ def nearest_on_triangle(p: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
 
 @routine
 def nearest_on(triangles: Floats, row: int, p: Vector) -> Vector:
-    a, b, c = at(triangles, row, TRUE), at(triangles, row, TRUE + 3), at(triangles, row, TRUE + 6)
+    a, b, c = corners_at(triangles, row, plain(TRUE))
     return nearest_on_triangle(p, a, b, c)
 
 
 @routine
-def box_gap(nodes: Floats, node: int, p: Vector) -> float:
-    total = 0.0
-    for k in range(3):
-        total += max(abs(p[k] - nodes[node, BOX + k]) - nodes[node, BOX + 3 + k], 0.0) ** 2
-    return total
+def box_gap(nodes: Nodes, branch: int, p: Vector) -> float:
+    """Squared."""
+    centre, (u, v, w) = box_of(nodes, branch, plain(BOX))
+    x, y, z = sub(p, centre)
+    return max(abs(x) - u, 0.0) ** 2 + max(abs(y) - v, 0.0) ** 2 + max(abs(z) - w, 0.0) ** 2
 
 
 @routine
-def closest(triangles: Floats, nodes: Floats, p: Vector, stack: Ints) -> tuple[float, int]:
-    """The distance to the surface, and the triangle at that distance."""
-    best, best_row = np.inf, 0
-    stack[0], top = 0, 1
+def box_gaps(offset: Vector, half: Vector) -> Lanes:
+    """The same for lanes of boxes, from the origin."""
+    x, y, z = abs(offset[0]) - half[0], abs(offset[1]) - half[1], abs(offset[2]) - half[2]
+    outside = greater(x, 0.0), greater(y, 0.0), greater(z, 0.0)
+    return dot(outside, outside)
+
+
+@routine
+def _may_be_within(triangles: Floats, row: int, p: Vector, square: float) -> bool:
+    """False if the triangle's plane and the line of one edge show it to be farther off."""
+    a, b, c = corners_at(triangles, row, plain(TRUE))
+    normal = at(triangles, row, NORMAL)
+    left = square - dot(sub(p, a), normal) ** 2
+    near = left >= 0
+    for start, end in ((a, b), (b, c), (c, a)):
+        edge = sub(end, start)
+        near &= min(dot(cross(edge, sub(p, start)), normal), 0.0) ** 2 <= left * dot(edge, edge)
+    return near
+
+
+@routine
+def closest(
+    triangles: Floats, nodes: Nodes, p: Vector, guess: int, stack: Ints
+) -> tuple[float, int]:
+    """The distance to the surface, and the triangle at that distance. A good `guess` saves time."""
+    offset = sub(p, nearest_on(triangles, guess, p))
+    best, best_row = dot(offset, offset), guess
+    stack[0], top = WHOLE, plain(1)
     while top:
         top -= 1
-        node = int(stack[top])
-        if box_gap(nodes, node, p) >= best:
+        branch = plain(stack[top])
+        if box_gap(nodes, branch, p) >= best:
             continue
-        first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
-        for row in range(first, first + count):
-            if dot(sub(p, at(triangles, row, TRUE)), at(triangles, row, NORMAL)) ** 2 > best:
-                continue  # even its plane is farther off
+        node, row = child_of(nodes, branch), rows_of(nodes, branch)[0]
+        if node:
+            centre, half = boxes_in(nodes, node, plain(BOX))
+            gaps = box_gaps(sub(centre, p), half)
+            top = push_nearest_last(stack, top, node, at_most(gaps, best), gaps)
+        elif _may_be_within(triangles, row, p, best):
             offset = sub(p, nearest_on(triangles, row, p))
-            gap = dot(offset, offset)
-            if gap < best:
-                best, best_row = gap, row
-        if not count:
-            nearer = int(box_gap(nodes, first + 1, p) < box_gap(nodes, first, p))
-            stack[top], stack[top + 1] = first + 1 - nearer, first + nearer
-            top += 2
+            if dot(offset, offset) < best:
+                best, best_row = dot(offset, offset), row
     return math.sqrt(best), best_row
 
 
 @routine
 def _insert(rows: Floats, count: int, t: float, sense: float) -> None:
+    """A line that enters and leaves at one place enters first, whichever was found first."""
     slot = count
-    while slot and rows[slot - 1, 0] > t:
+    while slot and (rows[slot - 1, 0], rows[slot - 1, 1]) > (t, sense):
         rows[slot, 0], rows[slot, 1] = rows[slot - 1, 0], rows[slot - 1, 1]
         slot -= 1
     rows[slot, 0], rows[slot, 1] = t, sense
@@ -103,14 +132,16 @@ def _insert(rows: Floats, count: int, t: float, sense: float) -> None:
 @routine
 def turn_about(rows: Floats, count: int) -> None:
     """Make a line's crossings those of the same line run the other way."""
-    for row in range(count):
-        _insert(rows, row, -rows[row, 0], -rows[row, 1])
+    for row in range((count + 1) // 2):
+        other = count - 1 - row
+        for k in range(2):
+            rows[row, k], rows[other, k] = -rows[other, k], -rows[row, k]
 
 
 @routine
 def crossings(
     triangles: Floats,
-    nodes: Floats,
+    nodes: Nodes,
     p: Vector,
     way: Vector,
     extent: float,
@@ -124,7 +155,7 @@ def crossings(
 @routine
 def _crossings(
     triangles: Floats,
-    nodes: Floats,
+    nodes: Nodes,
     p: Vector,
     way: Vector,
     extent: float,
@@ -136,48 +167,62 @@ def _crossings(
 
     A line through an edge is counted for both triangles, never for neither.
     """
-    stack[0], top, found = 0, 1, plain(0)
     box = INNER_BOX if column == INNER else BOX
+    slow = _slowness(way[0]), _slowness(way[1]), _slowness(way[2])
+    stack[0], top, found = WHOLE, plain(1), plain(0)
     while top:
         top -= 1
-        node = int(stack[top])
-        half = along(at(nodes, node, box + 3), (1.0, 1.0, 1.0), 1e-9)
-        if entry(sub(at(nodes, node, box), p), half, way, -extent, extent) == np.inf:
+        node, row = child_of(nodes, plain(stack[top])), rows_of(nodes, plain(stack[top]))[0]
+        if node:
+            top = push(stack, top, node, _passed(boxes_in(nodes, node, box), p, slow, extent))
             continue
-        first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
-        if not count:
-            stack[top], stack[top + 1] = first, first + 1
-            top += 2
-        for row in range(first, first + count):
-            normal, a = at(triangles, row, NORMAL), sub(at(triangles, row, column), p)
-            b, c = sub(at(triangles, row, column + 3), p), sub(at(triangles, row, column + 6), p)
-            if column == INNER:  # shrinking can tilt a triangle, or turn it over
-                normal = cross(sub(b, a), sub(c, a))
-                normal = scale(normal, 1 / max(norm(normal), 1e-300))
-            facing = dot(normal, way)
-            if abs(facing) < 1e-9 or found == len(out):
-                continue
-            ahead = scale(way, math.copysign(1.0, facing))
-            u, v, w = dot(cross(a, b), ahead), dot(cross(b, c), ahead), dot(cross(c, a), ahead)
-            t = dot(a, normal) / facing
-            if min(u, v, w) < -1e-12 * (u + v + w) or abs(t) > extent:
-                continue
-            _insert(out, found, t, math.copysign(1.0, facing))
-            found += 1
+        a, b, c = corners_at(triangles, row, column)
+        a, b, c = sub(a, p), sub(b, p), sub(c, p)
+        u, v, w = dot(cross(a, b), way), dot(cross(b, c), way), dot(cross(c, a), way)
+        if max(min(u, v, w), -max(u, v, w)) < -1e-12 * abs(u + v + w):
+            continue
+        normal = at(triangles, row, NORMAL)
+        if column == INNER:  # shrinking can tilt a triangle, or turn it over
+            normal = cross(sub(b, a), sub(c, a))
+            normal = scale(normal, 1 / max(norm(normal), 1e-300))
+        facing = dot(normal, way)
+        t, sense = dot(a, normal) / facing, math.copysign(1.0, facing)
+        if abs(facing) < 1e-9 or found == len(out) or abs(t) > extent or sense * (u + v + w) < 0:
+            continue
+        _insert(out, found, t, sense)
+        found += 1
     return found
 
 
 @routine
-def inside(triangles: Floats, nodes: Floats, p: Vector, stack: Ints, out: Floats) -> bool:
+def _slowness(speed: float) -> float:
+    return 1 / speed if abs(speed) >= 1e-12 else 1e100
+
+
+@routine
+def _passed(boxes: Box, p: Vector, slow: Vector, extent: float) -> int:
+    """A bit for each box that the line goes through."""
+    (x, y, z), (u, v, w) = sub(boxes[0], p), boxes[1]
+    x, y, z = x * slow[0], y * slow[1], z * slow[2]
+    u, v, w = (u + 1e-9) * abs(slow[0]), (v + 1e-9) * abs(slow[1]), (w + 1e-9) * abs(slow[2])
+    start = greater(greater(x - u, y - v), greater(z - w, -extent))
+    return at_most(start, lesser(lesser(x + u, y + v), lesser(z + w, extent)))
+
+
+@routine
+def inside(triangles: Floats, nodes: Nodes, p: Vector, stack: Ints, out: Floats) -> bool:
     return within(triangles, nodes, p, stack, out, plain(TRUE))
 
 
 @routine
 def within(
-    triangles: Floats, nodes: Floats, p: Vector, stack: Ints, out: Floats, column: int
+    triangles: Floats, nodes: Nodes, p: Vector, stack: Ints, out: Floats, column: int
 ) -> bool:
     """Whether the true or the shrunk surface surrounds p. Three lines vote, in case of a crack."""
-    votes = 0
+    centre, half = box_of(nodes, plain(WHOLE), INNER_BOX if column == INNER else BOX)
+    (x, y, z), votes = sub(p, centre), 0
+    if abs(x) >= half[0] or abs(y) >= half[1] or abs(z) >= half[2]:
+        return False
     for k in range(3):
         ahead = behind = 0.0
         for row in range(_crossings(triangles, nodes, p, SKEW[k], np.inf, stack, out, column)):

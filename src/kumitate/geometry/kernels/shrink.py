@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import INNER, NORMAL, TRUE
 from kumitate.geometry.kernels.jit import allocator, kernel, routine
 from kumitate.geometry.kernels.queries import crossings, scratch
+from kumitate.geometry.kernels.tree import INNER, NORMAL, TRUE, Nodes
 from kumitate.geometry.kernels.vec import along, at, cross, dot, norm, put, scale, sub
 from kumitate.model.arrays import Floats, Ints, Vector
 
@@ -12,7 +12,7 @@ FARTHEST = 3.0  # a sharp tip moves at most this many times as far as a face
 
 
 @allocator
-def _allowances(triangles: Floats, nodes: Floats, amount: float) -> Floats:
+def _allowances(triangles: Floats, nodes: Nodes, amount: float) -> Floats:
     """How far each triangle may move: a third of the wall behind it. A sliver gets no say (-1)."""
     stack, hits = scratch()
     result = np.empty(len(triangles))
@@ -71,7 +71,7 @@ def _convex_with(triangles: Floats, row: int, other: int, corner: Vector) -> boo
 
 
 @kernel
-def shrink(triangles: Floats, nodes: Floats, corners: Ints, starts: Ints, amount: float) -> None:
+def shrink(triangles: Floats, nodes: Nodes, corners: Ints, starts: Ints, amount: float) -> None:
     """Fill the shrunk corners. `corners[starts[v]:starts[v + 1]]` are 3 row + k at vertex v.
 
     A vertex moves behind all its faces at once. Where none can, as where two blocks share only

@@ -2,18 +2,27 @@
 
 import math
 
-from kumitate.geometry.kernels.jit import routine
+from kumitate.geometry.kernels.jit import routine, unsigned
 from kumitate.model.arrays import Floats, Vector
+
+Triangle = tuple[Vector, Vector, Vector]
 
 
 @routine
 def at(table: Floats, row: int, column: int) -> Vector:
-    return table[row, column], table[row, column + 1], table[row, column + 2]
+    own = table[unsigned(row)]
+    return own[unsigned(column)], own[unsigned(column + 1)], own[unsigned(column + 2)]
+
+
+@routine
+def corners_at(table: Floats, row: int, column: int) -> Triangle:
+    return at(table, row, column), at(table, row, column + 3), at(table, row, column + 6)
 
 
 @routine
 def put(table: Floats, row: int, column: int, a: Vector) -> None:
-    table[row, column], table[row, column + 1], table[row, column + 2] = a
+    own = table[unsigned(row)]
+    own[unsigned(column)], own[unsigned(column + 1)], own[unsigned(column + 2)] = a
 
 
 @routine
@@ -67,6 +76,12 @@ def unturned(pose: Floats, a: Vector) -> Vector:
 def placed(pose: Floats, a: Vector) -> Vector:
     x, y, z = turned(pose, a)
     return x + pose[0, 3], y + pose[1, 3], z + pose[2, 3]
+
+
+@routine
+def corners_of(table: Floats, row: int, column: int, pose: Floats) -> Triangle:
+    a, b, c = corners_at(table, row, column)
+    return placed(pose, a), placed(pose, b), placed(pose, c)
 
 
 @routine

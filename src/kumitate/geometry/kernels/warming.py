@@ -10,7 +10,8 @@ from numba.core import event
 
 from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
-from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, rings
+from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, rings, tree
+from kumitate.geometry.kernels.lanes import WIDTH
 from kumitate.geometry.kernels.passing import (
     advancing,
     carve,
@@ -108,7 +109,8 @@ def _of_sight(mesh: Mesh) -> None:
 
 def _triangle() -> Body:
     """A body whose tables need no kernel to make."""
-    nodes = np.zeros((1, bvh.NODE_WIDTH))
-    nodes[0, bvh.COUNT] = 1
-    mesh = Mesh(np.eye(3), np.array([[0, 1, 2]]))
-    return Body(Solid(mesh, np.zeros((1, bvh.TRIANGLE_WIDTH)), nodes, False, 1.0), np.eye(4))
+    links = np.zeros((1, 3, WIDTH), np.int32)
+    links[0, 1, 0] = 1
+    nodes, table = tree.linked(links), np.zeros((1, tree.TRIANGLE_WIDTH))
+    nodes[:, : tree.START] = 0
+    return Body(Solid(Mesh(np.eye(3), np.array([[0, 1, 2]])), table, nodes, False, 1.0), np.eye(4))

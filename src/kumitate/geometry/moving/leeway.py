@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import INNER, NORMAL
 from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.kernels.passing.marching import march
 from kumitate.geometry.kernels.passing.swinging import Swung, swing
+from kumitate.geometry.kernels.tree import INNER, NORMAL
 from kumitate.geometry.kernels.warming import warm_up_joints
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Floats, frame_about, heading, vector

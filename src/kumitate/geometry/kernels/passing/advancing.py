@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import INNER
 from kumitate.geometry.kernels.jit import kernel, routine
 from kumitate.geometry.kernels.passing.tracing import Tables, tables
 from kumitate.geometry.kernels.proximity import separation
 from kumitate.geometry.kernels.queries import inside, scratch
+from kumitate.geometry.kernels.tree import INNER
 from kumitate.geometry.kernels.vec import along, at, cross, dot, placed, scale, sub, unturned
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, Ints, Vector
@@ -64,7 +64,7 @@ def _advance(
     out: Floats,
 ) -> int:
     stack, hits = scratch()
-    pose, still, whole = np.eye(4), np.eye(4), np.zeros(0, np.bool_)
+    pose, whole = np.eye(4), np.zeros(0, np.bool_)
     last, found, tiny = len(values) - 1, 0, 1e-6 * tolerance
     least = _LEAST_REACH * tolerance
     time, row, reach, hit = 0.0, 0, least, False
@@ -73,7 +73,7 @@ def _advance(
         _pose_at(start, chain, values, time, pose)
         # To learn that they are farther apart than some reach is much quicker than to measure.
         enough = tiny if reach <= least else reach * (1 - 1e-9)
-        gap = separation(a[0], a[1], pose, b[0], b[1], still, whole, whole, shrunk, reach, enough)
+        gap = separation(a[0], a[1], pose, b[0], b[1], whole, whole, shrunk, reach, enough)
         if least < reach > gap:
             reach = max(_CAUTION * gap, least)
             continue

@@ -8,21 +8,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER, INNER_BOX, NORMAL, STACK, TRUE
 from kumitate.geometry.kernels.jit import kernel, plain, routine
-from kumitate.geometry.kernels.passing.sweep import corners_of
+from kumitate.geometry.kernels.lanes import at_most
 from kumitate.geometry.kernels.polygon import SPARE, clip, polygon_table
-from kumitate.geometry.kernels.proximity import Triangle, beyond
-from kumitate.geometry.kernels.queries import scratch, within
+from kumitate.geometry.kernels.proximity import beside, beyond
+from kumitate.geometry.kernels.queries import box_gaps, scratch, within
+from kumitate.geometry.kernels.tree import (
+    BOX,
+    INNER,
+    INNER_BOX,
+    NORMAL,
+    STACK,
+    TRUE,
+    WHOLE,
+    Box,
+    Nodes,
+    box_of,
+    boxes_in,
+    child_of,
+    push,
+    rows_of,
+)
 from kumitate.geometry.kernels.vec import (
+    Triangle,
     along,
     at,
+    corners_at,
+    corners_of,
     cross,
     dot,
     norm,
     placed,
     put,
-    reach,
     scale,
     sub,
     turned,
@@ -36,45 +53,25 @@ SOURCE = 9  # a piece has three corners, and then the row of the triangle that i
 
 
 @routine
-def _corners(triangles: Floats, row: int, column: int) -> Triangle:
-    return (
-        at(triangles, row, column),
-        at(triangles, row, column + 3),
-        at(triangles, row, column + 6),
-    )
-
-
-@routine
 def _near(
-    triangles: Floats,
-    nodes: Floats,
-    column: int,
-    centre: Vector,
-    half: Vector,
-    normal: Vector,
-    level: float,
-    stack: Ints,
-    out: Ints,
+    nodes: Nodes, box: int, around: Box, a: Triangle, tiny: float, stack: Ints, out: Ints
 ) -> int:
-    """Fill `out` with the triangles whose leaves meet the box and the plane; count them."""
-    box = INNER_BOX if column == INNER else BOX
-    stack[0], top, found = 0, 1, 0
+    """Fill `out` with the triangles whose boxes meet the one `around`; count them.
+
+    Unless a has no area, they must lie beside that too.
+    """
+    stack[0], top, found = WHOLE, plain(1), 0
     while top and found < len(out):
         top -= 1
-        node = int(stack[top])
-        middle, own = at(nodes, node, box), at(nodes, node, box + 3)
-        offset, both = sub(middle, centre), along(half, own, 1.0)
-        if abs(offset[0]) > both[0] or abs(offset[1]) > both[1] or abs(offset[2]) > both[2]:
+        node, row = child_of(nodes, plain(stack[top])), rows_of(nodes, plain(stack[top]))[0]
+        if not node:
+            out[found], found = row, found + 1
             continue
-        if abs(dot(middle, normal) - level) > reach(own, normal):
-            continue
-        first, count = int(nodes[node, FIRST]), int(nodes[node, COUNT])
-        if not count:
-            stack[top], stack[top + 1] = first, first + 1
-            top += 2
-        for row in range(first, min(first + count, first + len(out) - found)):
-            out[found] = row
-            found += 1
+        centre, half = boxes_in(nodes, node, box)
+        chosen = at_most(box_gaps(sub(centre, around[0]), along(half, around[1], 1.0)), 0.0)
+        if chosen and a[0] != a[1]:
+            chosen &= beside(a, (centre, half), tiny)
+        top = push(stack, top, node, chosen)
     return found
 
 
@@ -133,7 +130,7 @@ def _next_cut(
     Its normal is zero if none does.
     """
     for cutter in range(first, len(rows)):
-        b = _corners(triangles, int(rows[cutter]), column)
+        b = corners_at(triangles, plain(rows[cutter]), column)
         normal = cross(sub(b[1], b[0]), sub(b[2], b[0]))
         normal = scale(normal, 1 / max(norm(normal), 1e-300))
         if _cuts(piece, count, b, normal, tiny):
@@ -154,24 +151,14 @@ def _fan(piece: Floats, count: int, pose: Floats, source: int, out: Floats, foun
     return found
 
 
-@routine
-def _rows_under(nodes: Floats, node: int) -> tuple[int, int]:
-    first = last = node
-    while not nodes[first, COUNT]:
-        first = int(nodes[first, FIRST])
-    while not nodes[last, COUNT]:
-        last = int(nodes[last, FIRST]) + 1
-    return int(nodes[first, FIRST]), int(nodes[last, FIRST] + nodes[last, COUNT])
-
-
 @kernel
 def _divide(
     triangles_a: Floats,
-    nodes_a: Floats,
+    nodes_a: Nodes,
     column_a: int,
     pose: Floats,
     triangles_b: Floats,
-    nodes_b: Floats,
+    nodes_b: Nodes,
     column_b: int,
     keep_inside: bool,
     tiny: float,
@@ -182,37 +169,33 @@ def _divide(
 
     The kept pieces of the others go to `out`, in a's frame; all are counted, even with no room.
     """
-    box = INNER_BOX if column_a == INNER else BOX
+    box_a, box_b = (INNER_BOX, BOX) if column_a == INNER else (BOX, INNER_BOX)
     stack, hits = scratch()
     walk, near = np.zeros(STACK, dtype=np.int32), np.empty(len(triangles_b), dtype=np.int32)
     polygon, piece = polygon_table(), polygon_table()
     waiting = np.empty((3 * len(triangles_b) + 4, SPARE + 1, 3))  # a cut adds three at most
     # A piece is judged by a point just within the material that is to be left.
     nudge = tiny if keep_inside else -tiny
-    top, found, flat = 1, 0, (0.0, 0.0, 0.0)
+    top, found, flat = plain(1), 0, (0.0, 0.0, 0.0)
     while top:
         top -= 1
-        node = int(walk[top])
-        centre = placed(pose, at(nodes_a, node, box))
-        half = along(turned_half(pose, at(nodes_a, node, box + 3)), (1.0, 1.0, 1.0), 2 * tiny)
-        first, last = _rows_under(nodes_a, node)
-        if not _near(triangles_b, nodes_b, column_b, centre, half, flat, 0.0, stack, near[:1]):
-            side = within(triangles_b, nodes_b, centre, stack, hits, column_b)
-            whole[first:last] = side == keep_inside
-            continue
-        if not nodes_a[node, COUNT]:
-            walk[top], walk[top + 1] = int(nodes_a[node, FIRST]), int(nodes_a[node, FIRST]) + 1
-            top += 2
-            continue
-        for row in range(first, last):
-            a = corners_of(triangles_a, row, column_a, pose)
-            across = cross(sub(a[1], a[0]), sub(a[2], a[0]))
-            level, outward = dot(a[0], across), turned(pose, at(triangles_a, row, NORMAL))
-            cutters = 0
-            for k in range(
-                _near(triangles_b, nodes_b, column_b, centre, half, across, level, stack, near)
-            ):
-                b = _corners(triangles_b, int(near[k]), column_b)
+        branch = plain(walk[top])
+        node, (row, end), own = (
+            child_of(nodes_a, branch),
+            rows_of(nodes_a, branch),
+            box_of(nodes_a, branch, box_a),
+        )
+        around = placed(pose, own[0]), along(turned_half(pose, own[1]), (1.0, 1.0, 1.0), 2 * tiny)
+        if node and _near(nodes_b, box_b, around, (flat, flat, flat), tiny, stack, near[:1]):
+            top = push(walk, top, node, at_most(0.0, boxes_in(nodes_a, node, box_a)[1][0]))
+        elif node:
+            side = within(triangles_b, nodes_b, around[0], stack, hits, column_b)
+            whole[row:end] = side == keep_inside
+        else:
+            a, cutters = corners_of(triangles_a, row, column_a, pose), 0
+            outward = turned(pose, at(triangles_a, row, NORMAL))
+            for k in range(_near(nodes_b, box_b, around, a, tiny, stack, near)):
+                b = corners_at(triangles_b, plain(near[k]), column_b)
                 if not (beyond(a, b, tiny) or beyond(b, a, tiny)):
                     near[cutters] = near[k]
                     cutters += 1

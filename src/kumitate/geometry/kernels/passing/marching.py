@@ -7,6 +7,7 @@ import numpy as np
 from kumitate.geometry.kernels.jit import kernel, plain, routine
 from kumitate.geometry.kernels.passing.tracing import SKIN_SHARE, Tables, tables
 from kumitate.geometry.kernels.queries import box_gap, closest, inside, scratch
+from kumitate.geometry.kernels.tree import WHOLE
 from kumitate.geometry.kernels.vec import along, at, cross, dot, norm, placed, scale, sub
 from kumitate.geometry.solid import Body
 from kumitate.model.arrays import Floats, Ints, Vector, unit
@@ -30,7 +31,7 @@ def _carried(p: Vector, path: Floats, angle: float, share: float) -> Vector:
 
 @routine
 def _belongs(solid: Tables, p: Vector, skin: float, stack: Ints, hits: Floats) -> bool:
-    near = skin > 0 and closest(solid[0], solid[1], p, stack)[0] < skin
+    near = skin > 0 and closest(solid[0], solid[1], p, plain(0), stack)[0] < skin
     return near or inside(solid[0], solid[1], p, stack, hits)
 
 
@@ -56,6 +57,7 @@ def _march(
     stack, hits = scratch()
     sense, end = math.copysign(1.0, end), abs(end)
     axis, shift = at(path, AXIS, 0), at(path, SHIFT, 0)
+    nearest = plain(0)
     for row in range(len(points)):
         p = placed(poses[0], at(points, row, 0))
         radius = norm(cross(axis, sub(p, at(path, PIVOT, 0)))) + norm(cross(axis, shift))
@@ -64,9 +66,9 @@ def _march(
         share, before, room, excused = 0.0, 0.0, -np.inf, -1
         while share <= end:
             q = placed(poses[1], _carried(p, path, angle, sense * share))
-            gap, most = math.sqrt(box_gap(other[1], plain(0), q)), limit
+            gap, most = math.sqrt(box_gap(other[1], plain(WHOLE), q)), limit
             if gap < least:
-                gap = closest(other[0], other[1], q, stack)[0]
+                gap, nearest = closest(other[0], other[1], q, nearest, stack)
                 # It is still outside if it cannot have got from there to so deep.
                 unsure = (share - before) * speed >= room + gap
                 if gap <= limit or (unsure and inside(other[0], other[1], q, stack, hits)):

@@ -8,22 +8,31 @@ import math
 
 import numpy as np
 
-from kumitate.geometry.kernels.bvh import (
+from kumitate.geometry.kernels.jit import allocator, kernel, plain, routine
+from kumitate.geometry.kernels.lanes import at_most
+from kumitate.geometry.kernels.polygon import clip_to_prism, polygon_table
+from kumitate.geometry.kernels.tree import (
     BOX,
-    COUNT,
-    FIRST,
     INNER,
     INNER_BOX,
     NORMAL,
     NORMAL_BOX,
     STACK,
     TRUE,
+    WHOLE,
+    Box,
+    Nodes,
+    box_of,
+    boxes_in,
+    child_of,
+    push_nearest_last,
+    rows_of,
 )
-from kumitate.geometry.kernels.jit import allocator, kernel, plain, routine
-from kumitate.geometry.kernels.polygon import clip_to_prism, polygon_table
 from kumitate.geometry.kernels.vec import (
+    Triangle,
     along,
     at,
+    corners_of,
     cross,
     dot,
     norm,
@@ -37,7 +46,7 @@ from kumitate.geometry.kernels.vec import (
 )
 from kumitate.geometry.memory import remembered
 from kumitate.geometry.solid import Body
-from kumitate.model.arrays import Bools, Floats, Vector
+from kumitate.model.arrays import Bools, Floats, Ints, Vector
 
 EDGE_ON = 1e-6  # a face this nearly parallel to the motion cannot be the first to hit
 ANY, TRUE_CONTACT, SHADOWS = 0, 1, 2
@@ -45,18 +54,12 @@ SHORT = 1 - 1e-6  # a glancing stop keeps the shrunk faces just apart
 # Columns of a shadow: its three corners on the mover's face, and how far the other face is ahead.
 AHEAD, SHADOW_WIDTH = 9, 10
 COSTLY = 4000  # triangles; a sweep of fewer takes less time than looking it up
+ROUNDING = 1e-9
 _NO_ROWS = np.empty((0, 3))
 
-
-@routine
-def corners_of(
-    triangles: Floats, row: int, column: int, pose: Floats
-) -> tuple[Vector, Vector, Vector]:
-    return (
-        placed(pose, at(triangles, row, column)),
-        placed(pose, at(triangles, row, column + 3)),
-        placed(pose, at(triangles, row, column + 6)),
-    )
+# A solid in the view: its triangles, nodes and place there; the way that its faces must look to
+# meet the other, and by how much.
+Side = tuple[Floats, Nodes, Floats, Vector, float]
 
 
 @routine
@@ -74,14 +77,33 @@ def _view(pose: Floats, frame: Floats, origin: Vector) -> Floats:
 
 
 @routine
-def _apart(a: tuple[Vector, Vector, Vector], b: tuple[Vector, Vector, Vector], k: int) -> bool:
-    return min(a[0][k], a[1][k], a[2][k]) > max(b[0][k], b[1][k], b[2][k])
+def _seen(box: Box, view: Floats) -> Box:
+    return placed(view, box[0]), turned_half(view, box[1])
 
 
 @routine
-def _gap(
-    a: tuple[Vector, Vector, Vector], b: tuple[Vector, Vector, Vector], polygon: Floats
-) -> tuple[float, float, int]:
+def _leads(a: Triangle, b: Triangle) -> Vector:
+    """How far all of a lies beyond all of b, along each axis."""
+    return (
+        min(a[0][0], a[1][0], a[2][0]) - max(b[0][0], b[1][0], b[2][0]),
+        min(a[0][1], a[1][1], a[2][1]) - max(b[0][1], b[1][1], b[2][1]),
+        min(a[0][2], a[1][2], a[2][2]) - max(b[0][2], b[1][2], b[2][2]),
+    )
+
+
+@routine
+def _fenced_off(a: Triangle, b: Triangle) -> bool:
+    """Whether an edge of b's shadow has all of a's clearly outside it."""
+    turn, found = math.copysign(1.0, cross(sub(b[1], b[0]), sub(b[2], b[0]))[2]), False
+    for start, end in ((b[0], b[1]), (b[1], b[2]), (b[2], b[0])):
+        edge = scale(sub(end, start), turn)
+        x, y = cross(edge, sub(a[0], start))[2], cross(edge, sub(a[1], start))[2]
+        found |= max(x, y, cross(edge, sub(a[2], start))[2]) < -1e-9 * dot(edge, edge)
+    return found
+
+
+@routine
+def _gap(a: Triangle, b: Triangle, polygon: Floats) -> tuple[float, float, int]:
     """The least and greatest height of b above a where their shadows overlap, and its corners."""
     normal, other = cross(sub(b[1], b[0]), sub(b[2], b[0])), cross(sub(a[1], a[0]), sub(a[2], a[0]))
     sign = 1.0
@@ -101,9 +123,7 @@ def _gap(
 
 
 @routine
-def _cast(
-    a: tuple[Vector, Vector, Vector], polygon: Floats, count: int, out: Floats, found: int
-) -> int:
+def _cast(a: Triangle, polygon: Floats, count: int, out: Floats, found: int) -> int:
     """Write the polygon, laid on a, as a fan of triangles; count them all, even with no room."""
     normal = cross(sub(a[1], a[0]), sub(a[2], a[0]))
     for row in range(count):
@@ -122,15 +142,92 @@ def _cast(
     return found
 
 
+@routine
+def _meeting(
+    side: Side, node: int, box: int, other: Box, sense: float, span: tuple[float, float]
+) -> tuple[int, Box, float]:
+    """A bit for each of the node's branches that faces the other box, a gap within `span` away.
+
+    With that, their boxes and gaps. `sense` is 1 for the mover's branches, and -1 for the other's.
+    """
+    _, nodes, view, onward, edge = side
+    own, normals = _seen(boxes_in(nodes, node, box), view), boxes_in(nodes, node, plain(NORMAL_BOX))
+    (x, y, z), (u, v, w) = sub(other[0], own[0]), along(own[1], other[1], 1.0)
+    chosen = at_most(abs(x), u) & at_most(abs(y), v)
+    chosen &= at_most(z * sense - w, span[1]) & at_most(span[0], z * sense + w)
+    chosen &= at_most(edge, dot(normals[0], onward) + reach(normals[1], onward))
+    return chosen, own, z * sense - w
+
+
+@routine
+def _within(b: Triangle, boxes: Box) -> int:
+    """A bit for each box whose shadow no edge of the triangle's has wholly outside it."""
+    turn, chosen = math.copysign(1.0, cross(sub(b[1], b[0]), sub(b[2], b[0]))[2]), plain(-1)
+    for start, end in ((b[0], b[1]), (b[1], b[2]), (b[2], b[0])):
+        x, y, _ = scale(sub(end, start), turn)
+        offset = sub(boxes[0], start)
+        inward = offset[1] * x - offset[0] * y + boxes[1][1] * abs(x) + boxes[1][0] * abs(y)
+        chosen &= at_most(-ROUNDING * (x * x + y * y), inward)
+    return chosen
+
+
+@routine
+def _next_pair(
+    a: Side, b: Side, column: int, span: tuple[float, float], ones: Ints, others: Ints, top: int
+) -> int:
+    """Walk both trees to the next two triangles that may meet; their place in the stacks."""
+    box = INNER_BOX if column == INNER else BOX
+    while top:
+        top -= 1
+        i, j = plain(ones[top]), plain(others[top])
+        node_a, node_b = child_of(a[1], i), child_of(b[1], j)
+        if not (node_a or node_b):
+            return top
+        box_a, box_b = _seen(box_of(a[1], i, box), a[2]), _seen(box_of(b[1], j, box), b[2])
+        if box_b[0][2] - box_b[1][2] - box_a[0][2] - box_a[1][2] > span[1]:
+            continue
+        wider = box_a[1][0] + box_a[1][1] > box_b[1][0] + box_b[1][1]
+        if node_a and (wider or not node_b):
+            own, node, stack, sense, other, branch, waiting, seen = (
+                a,
+                node_a,
+                ones,
+                1.0,
+                b,
+                j,
+                others,
+                box_b,
+            )
+        else:
+            own, node, stack, sense, other, branch, waiting, seen = (
+                b,
+                node_b,
+                others,
+                -1.0,
+                a,
+                i,
+                ones,
+                box_a,
+            )
+        chosen, boxes, gaps = _meeting(own, node, box, seen, sense, span)
+        if chosen and not (node_a and node_b):
+            row = rows_of(other[1], branch)[0]
+            chosen &= _within(corners_of(other[0], row, column, other[2]), boxes)
+        before, top = top, push_nearest_last(stack, top, node, chosen, gaps)
+        for place in range(before, top):
+            waiting[place] = branch
+    return -1
+
+
 @kernel
 def _sweep(
     triangles_a: Floats,
-    nodes_a: Floats,
+    nodes_a: Nodes,
     pose_a: Floats,
     open_a: bool,
     dropped_a: Bools,
     triangles_b: Floats,
-    nodes_b: Floats,
+    nodes_b: Nodes,
     pose_b: Floats,
     open_b: bool,
     dropped_b: Bools,
@@ -154,72 +251,49 @@ def _sweep(
     forth, back = at(view_a, 2, 0), scale(at(view_b, 2, 0), -1.0)
     edge_a, edge_b = -np.inf if open_a else EDGE_ON, -np.inf if open_b else EDGE_ON
 
-    polygon, stack = polygon_table(), np.empty((STACK, 2), dtype=np.int64)
-    stack[0, 0] = stack[0, 1] = 0
-    top, found, best, true_best = 1, plain(0), limit, np.inf
-    box, column = (BOX, TRUE) if mode == SHADOWS else (INNER_BOX, INNER)
+    side_a, side_b = (
+        (triangles_a, nodes_a, view_a, forth, edge_a),
+        (triangles_b, nodes_b, view_b, back, edge_b),
+    )
+    column, behind = (TRUE, -np.inf) if mode == SHADOWS else (INNER, -ROUNDING)
+    polygon, ones, others = polygon_table(), np.empty(STACK, np.int32), np.empty(STACK, np.int32)
+    ones[0] = others[0] = WHOLE
+    top, found, best, true_best = plain(1), plain(0), limit, np.inf
     while top:
-        top -= 1
-        i, j = stack[top, 0], stack[top, 1]
-        facing = dot(at(nodes_a, i, NORMAL_BOX), forth) + reach(
-            at(nodes_a, i, NORMAL_BOX + 3), forth
+        top = _next_pair(side_a, side_b, column, (behind, best + ROUNDING), ones, others, top)
+        if top < 0:
+            break
+        row_a, row_b = (
+            rows_of(nodes_a, plain(ones[top]))[0],
+            rows_of(nodes_b, plain(others[top]))[0],
         )
-        if facing <= edge_a:
+        if dot(at(triangles_a, row_a, NORMAL), forth) <= edge_a or is_dropped(dropped_a, row_a):
             continue
-        facing = dot(at(nodes_b, j, NORMAL_BOX), back) + reach(at(nodes_b, j, NORMAL_BOX + 3), back)
-        if facing <= edge_b:
+        if dot(at(triangles_b, row_b, NORMAL), back) <= edge_b or is_dropped(dropped_b, row_b):
             continue
-        offset = sub(placed(view_b, at(nodes_b, j, box)), placed(view_a, at(nodes_a, i, box)))
-        half_a = turned_half(view_a, at(nodes_a, i, box + 3))
-        half_b = turned_half(view_b, at(nodes_b, j, box + 3))
-        half = along(half_a, half_b, 1.0)
-        if abs(offset[0]) > half[0] or abs(offset[1]) > half[1] or offset[2] - half[2] >= best:
+        a, b = (
+            corners_of(triangles_a, row_a, column, view_a),
+            corners_of(triangles_b, row_b, column, view_b),
+        )
+        (x, y, z), (u, v, w) = _leads(a, b), _leads(b, a)
+        if max(x, y, u, v, w - best - ROUNDING, z + behind) > 0 or _fenced_off(a, b) | _fenced_off(
+            b, a
+        ):
             continue
-        if mode != SHADOWS and offset[2] + half[2] < 0:
-            continue
-        first_a, count_a = int(nodes_a[i, FIRST]), int(nodes_a[i, COUNT])
-        first_b, count_b = int(nodes_b[j, FIRST]), int(nodes_b[j, COUNT])
-        if not (count_a and count_b):
-            split_a = not count_a and (count_b > 0 or half_a[0] + half_a[1] > half_b[0] + half_b[1])
-            # The child that would be met sooner goes on top, and then prunes the other.
-            nodes, first, onward = (
-                (nodes_a, first_a, forth) if split_a else (nodes_b, first_b, back)
-            )
-            lead = dot(sub(at(nodes, first, box), at(nodes, first + 1, box)), onward)
-            sooner = int(mode == TRUE_CONTACT and lead > 0)
-            for child in range(2):
-                stack[top, 0] = first_a + (child ^ sooner) if split_a else i
-                stack[top, 1] = j if split_a else first_b + (child ^ sooner)
-                top += 1
-            continue
-        for row_a in range(first_a, first_a + count_a):
-            if dot(at(triangles_a, row_a, NORMAL), forth) <= edge_a or is_dropped(dropped_a, row_a):
-                continue
-            a = corners_of(triangles_a, row_a, column, view_a)
-            for row_b in range(first_b, first_b + count_b):
-                if dot(at(triangles_b, row_b, NORMAL), back) <= edge_b:
-                    continue
-                b = corners_of(triangles_b, row_b, column, view_b)
-                clear = False
-                for k in range(2):
-                    clear = clear or _apart(a, b, k) or _apart(b, a, k)
-                if clear or is_dropped(dropped_b, row_b):
-                    continue
-                least, most, count = _gap(a, b, polygon)
-                if mode == SHADOWS:
-                    before, found = found, _cast(a, polygon, count * (least < best), out, found)
-                    for row in range(before, min(found, len(out))):
-                        out[row, AHEAD] = most
-                elif most >= 0 and least < best:
-                    best = max(least, 0.0)
-                    if mode == ANY:
-                        return best
-                    if best <= enough:
-                        return 0.0
-                    if mode == TRUE_CONTACT:
-                        true_a = corners_of(triangles_a, row_a, plain(TRUE), view_a)
-                        true_b = corners_of(triangles_b, row_b, plain(TRUE), view_b)
-                        true_best = min(max(_gap(true_a, true_b, polygon)[0], 0.0), best * SHORT)
+        least, most, count = _gap(a, b, polygon)
+        if mode == SHADOWS:
+            before, found = found, _cast(a, polygon, count * (least < best), out, found)
+            for row in range(before, min(found, len(out))):
+                out[row, AHEAD] = most
+        elif most >= 0 and least < best:
+            best = max(least, 0.0)
+            if mode == ANY:
+                return best
+            if best <= enough:
+                return 0.0
+            true_a = corners_of(triangles_a, row_a, plain(TRUE), view_a)
+            true_b = corners_of(triangles_b, row_b, plain(TRUE), view_b)
+            true_best = min(max(_gap(true_a, true_b, polygon)[0], 0.0), best * SHORT)
     if mode == SHADOWS:
         for row in range(min(found, len(out))):
             for k in range(0, AHEAD, 3):

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kumitate.geometry.kernels import bvh
-from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, INNER_BOX, STACK
+from kumitate.geometry.kernels.bvh import BOX, COUNT, FIRST, NODE_WIDTH, STACK
 from kumitate.geometry.kernels.jit import kernel, routine
-from kumitate.geometry.kernels.proximity import Triangle
-from kumitate.geometry.kernels.vec import along, at, sub
+from kumitate.geometry.kernels.vec import Triangle, along, at, sub
 from kumitate.model.arrays import Floats, Vector
 
 # Columns of a box: height, radius and angle. The angle is scaled, so that the tree splits it too.
@@ -44,11 +43,9 @@ class Swung:
         low = corners[..., 2].min(axis=1), inner, angles.min(axis=1)
         high = corners[..., 2].max(axis=1), np.abs(flat).max(axis=1), angles.max(axis=1)
         ends = np.column_stack([*low, *high])
-        links, order = bvh.build(ends)
-        ends, nodes = ends[order], np.zeros((len(links), INNER_BOX))
-        nodes[:, :BOX] = links
-        bvh.fit(nodes, BOX, ends, 0, 2)
-        boxes = np.zeros((len(order), INNER_BOX))
+        nodes, order = bvh.build(ends)
+        ends = ends[order]
+        boxes = np.zeros((len(order), NODE_WIDTH))
         boxes[:, BOX:] = np.hstack([ends[:, 3:] + ends[:, :3], ends[:, 3:] - ends[:, :3]]) / 2
         return cls(np.ascontiguousarray(corners[order].reshape(-1, 9)), boxes, nodes)
 

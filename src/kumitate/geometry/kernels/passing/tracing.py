@@ -17,6 +17,7 @@ from kumitate.geometry.kernels.queries import (
     scratch,
     turn_about,
 )
+from kumitate.geometry.kernels.tree import Nodes
 from kumitate.geometry.kernels.vec import along, at, cross, norm, placed, scale, sub, turned
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Floats, Ints, Vector
@@ -25,7 +26,7 @@ ANY, EARLIEST, DEEPEST = 0, 1, 2
 LIMIT, FOUND, DISTANCE, SUNK, FINE, SKIN, GIVE_UP = range(7)  # what a trace carries along
 SKIN_SHARE = 2 / 3  # of the tolerance: a face belongs to the material this far behind it
 
-Tables = tuple[Floats, Floats, bool]  # a solid's triangles and nodes, and whether it is open
+Tables = tuple[Floats, Nodes, bool]  # a solid's triangles and nodes, and whether it is open
 Crossed = tuple[Floats, int]  # where a line crosses a surface: the rows, and how many
 Placed = tuple[Tables, Vector, Vector]  # a solid, and a line in its frame
 
@@ -49,9 +50,9 @@ def _dig(
     convex along a line, so a stretch whose two ends are near the same triangle is near it all over.
     """
     triangles, nodes, _ = solid
-    t, stride, known_inside = start, end - start, False
+    t, stride, known_inside, nearest = start, end - start, False, plain(0)
     while t <= end:
-        depth, nearest = closest(triangles, nodes, along(p, way, t), stack)
+        depth, nearest = closest(triangles, nodes, along(p, way, t), nearest, stack)
         if depth > limit:
             if not (known_inside or inside(triangles, nodes, along(p, way, t), stack, hits)):
                 break
@@ -73,9 +74,9 @@ def _dig(
 def _beside(line: Placed, start: float, end: float, reach: float, stack: Ints) -> float:
     """How far the line stays within reach of the surface, from the start. Convex as in `_dig`."""
     (triangles, nodes, _), p, way = line
-    t = start
+    t, nearest = start, plain(0)
     while t < end:
-        gap, nearest = closest(triangles, nodes, along(p, way, t), stack)
+        gap, nearest = closest(triangles, nodes, along(p, way, t), nearest, stack)
         if gap > reach:
             break
         stride = end - t
@@ -188,6 +189,14 @@ def _crossed(solid: Tables, p: Vector, way: Vector, stack: Ints, out: Floats) ->
     return crossings(solid[0], solid[1], p, way, np.inf, stack, out)
 
 
+@routine
+def _copy(crossed: Crossed, out: Floats) -> int:
+    rows, count = crossed
+    for row in range(count):
+        out[row, 0], out[row, 1] = rows[row, 0], rows[row, 1]
+    return count
+
+
 @kernel
 def _trace(
     a: Tables, b: Tables, poses: Floats, lines: Floats, way: Vector, mode: int, state: Floats
@@ -199,6 +208,9 @@ def _trace(
     stack, hits = scratch()
     a_rows, b_rows, a_was, b_was = scratch()[1], scratch()[1], scratch()[1], scratch()[1]
     now, forth, back = poses[0], poses[len(poses) // 2], poses[-1]
+    as_drawn = len(poses) > 1
+    for k in range(12):
+        as_drawn &= abs(now[k // 4, k % 4] - forth[k // 4, k % 4]) < 1e-10 * state[FINE]
     for line in range(len(lines)):
         p, limit = at(lines, line, 0), state[LIMIT]
         q, onward = placed(now, p), turned(now, way)
@@ -209,7 +221,9 @@ def _trace(
         drawn_a, drawn_b = (a_was, plain(0)), (b_was, plain(0))
         in_a = a, placed(back, q), turned(back, onward)
         in_b = b, placed(forth, p), turned(forth, scale(way, -1.0))
-        if len(poses) > 1 and of_a[1]:
+        if as_drawn and of_a[1]:
+            drawn_a, drawn_b = (a_was, _copy(of_a, a_was)), (b_was, _copy(of_b, b_was))
+        elif len(poses) > 1 and of_a[1]:
             drawn_a = a_was, _crossed(a, in_a[1], in_a[2], stack, a_was)
             drawn_b = b_was, _crossed(b, in_b[1], turned(forth, way), stack, b_was)
         # First a's surface runs on through b; then b's surface runs back through a.

@@ -6,7 +6,7 @@ camera serves every step, and every copy that lies the same way.
 
 import numpy as np
 
-from kumitate.geometry.kernels.jit import kernel, plain, routine
+from kumitate.geometry.kernels.jit import kernel, plain, routine, unsigned
 from kumitate.geometry.kernels.raster.triangles import FAR, Bytes, carried, fill, winding
 from kumitate.model.arrays import Floats, Indices, Ints
 
@@ -25,6 +25,7 @@ def map_depths(
     The far side of a `closed` mesh is passed over.
     """
     depths, owners = np.empty((CELLS, CELLS), np.float32), np.empty((CELLS, CELLS), np.int32)
+    cells = np.empty((len(vertices), 2), np.uint8)
     for view in range(len(cameras)):
         points = carried(vertices, cameras[view])
         for k in range(3):
@@ -36,10 +37,19 @@ def map_depths(
             scale, start = (CELLS / (high - low), -0.5) if k < 2 else (_LEVELS / (high - low), 1.0)
             for n in range(len(points)):
                 points[n, k] = (points[n, k] - low) * scale + start
+        for n in range(len(points)):
+            cells[n, 0], cells[n, 1] = int(points[n, 0] + 1), int(points[n, 1] + 1)
         depths[:] = 0
         for n in range(len(triangles)):
-            a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
-            if not closed or winding(points, a, b, c) > 0:
+            a, b, c = (
+                unsigned(triangles[n, 0]),
+                unsigned(triangles[n, 1]),
+                unsigned(triangles[n, 2]),
+            )
+            # Most triangles of a fine mesh lie between two rows or two columns of the samples.
+            spans = (cells[a, 0] ^ cells[b, 0] | cells[a, 0] ^ cells[c, 0]) > 0
+            spans &= (cells[a, 1] ^ cells[b, 1] | cells[a, 1] ^ cells[c, 1]) > 0
+            if spans and (not closed or winding(points, a, b, c) > 0):
                 fill(points, (a, b, c), depths, owners, plain(0), 0.0)
         for y in range(CELLS):
             for x in range(CELLS):
