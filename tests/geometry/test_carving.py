@@ -5,8 +5,8 @@ import pytest
 from manifold3d import Manifold
 from support.blocks import assembly, box, mesh_of, random_pose, rod
 
-from kumitate.geometry.kernels.tree import INNER, NORMAL
 from kumitate.geometry.kernels.passing.carve import carved
+from kumitate.geometry.kernels.tree import INNER, NORMAL
 from kumitate.geometry.scene import Scene
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.pose import Pose

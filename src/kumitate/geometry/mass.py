@@ -29,7 +29,7 @@ def mesh_inertia(mesh: Mesh, density: float = USUAL_DENSITY) -> Inertia:
     A sheet has no volume, so it weighs as its triangles would at a hundredth of its size thick.
     """
     middle, size = mesh.bounds.mean(axis=0), float(np.linalg.norm(np.ptp(mesh.bounds, axis=0)))
-    a, b, c = (mesh.vertices[mesh.triangles[:, k]] - middle for k in range(3))
+    a, b, c = (mesh.vertices - middle).take(mesh.triangles.T, axis=0)
     volumes, corners = mesh.areas * np.einsum("ij,ij->i", a, mesh.normals) / 3, 4
     if volumes.sum() <= 1e-6 * size * mesh.areas.sum():
         volumes, corners = mesh.areas * size / 100, 3
@@ -43,7 +43,7 @@ def mesh_inertia(mesh: Mesh, density: float = USUAL_DENSITY) -> Inertia:
 
 def surface_moments(mesh: Mesh) -> tuple[Floats, Floats]:
     """The surface's centroid, and its second moments about that; exact, whatever the meshing."""
-    corners = [mesh.vertices[mesh.triangles[:, k]] - mesh.vertices[0] for k in range(3)]
+    corners = (mesh.vertices - mesh.vertices[0]).take(mesh.triangles.T, axis=0)
     total = corners[0] + corners[1] + corners[2]
     shares = mesh.areas / max(float(mesh.areas.sum()), 1e-300)
     centroid = shares @ total / 3

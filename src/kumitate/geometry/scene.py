@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import copy
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import filterfalse
@@ -90,7 +91,8 @@ class Scene:
         ]
         self.bounds: Floats = np.array([part.bounds for part in assembly.parts])
         self._boxes = BoxIndex(self.bounds)
-        self._blocks: dict[tuple[int, int, Vector], bool] = {}
+        self._blocks: dict[tuple[int, Vector], dict[int, bool]] = defaultdict(dict)
+        self._distances: dict[tuple[int, int], tuple[float, float]] = {}
         self._blocks_alike: dict[tuple[Layout, Vector, Interference | None], bool] = {}
         self._interferences: dict[Meeting, Interference] = {}
         self._stances = _stances(self.bodies)
@@ -185,18 +187,23 @@ class Scene:
     def refute(self, mover: int, still: int, way: Vector) -> bool:
         """Take a slide as blocked, whatever the sweep says; false if it was so taken already."""
         if known := not self.blocks(mover, still, way):
-            self._blocks[mover, still, way] = self._blocks[still, mover, opposite(way)] = True
+            self._blocks[mover, way][still] = self._blocks[still, opposite(way)][mover] = True
         return known
 
     def blocks(self, mover: int, still: int, way: Vector) -> bool:
         """Whether the mover would hit the other at any distance along the unit vector."""
-        key = (mover, still, way) if mover < still else (still, mover, opposite(way))
-        if (known := self._blocks.get(key)) is None:
-            alike = self.layout(key[0], key[1]), key[2], self._interference(key[0], key[1])
+        if (known := self._blocks[mover, way].get(still)) is None:
+            back = opposite(way)
+            low, high, own = (mover, still, way) if mover < still else (still, mover, back)
+            alike = self.layout(low, high), own, self._interference(low, high)
             if (known := self._blocks_alike.get(alike)) is None:
-                known = self._blocks_alike[alike] = self.pair(key[0], key[1]).hits(key[2])
-            self._blocks[key] = known
+                known = self._blocks_alike[alike] = self.pair(low, high).hits(own)
+            self._blocks[mover, way][still] = self._blocks[still, back][mover] = known
         return known
+
+    def known_blocks(self, mover: int, way: Vector) -> Mapping[int, bool]:
+        """The answers of `blocks` so far, for loops that would spend their time on calling it."""
+        return self._blocks[mover, way]
 
     def blockers(
         self, part: int, way: Floats | Vector, among: Collection[int] | None = None
@@ -209,6 +216,15 @@ class Scene:
     def travel(self, mover: int, still: int, way: Floats | Vector) -> float:
         """How far the mover can go before its true surface meets the other's; inf for ever."""
         return self.pair(mover, still).travel(heading(way))
+
+    def distance(self, one: int, other: int, cap: float) -> float:
+        """Between the true surfaces, at most `cap`."""
+        key = min(one, other), max(one, other)
+        found, sought = self._distances.get(key, (0.0, 0.0))
+        if found == sought < cap:
+            found = proximity.distance(self.bodies[one], self.bodies[other], shrunk=False, cap=cap)
+            self._distances[key] = found, cap
+        return min(found, cap)
 
     def meet(self, one: Body, other: Body) -> Meeting | None:
         """How two bodies meet, or None if they are more than two tolerances apart."""
@@ -256,8 +272,14 @@ class Scene:
         return found
 
     def centre(self, parts: Iterable[int]) -> Floats:
-        bounds = self.bounds[list(parts)]
-        return np.asarray((bounds[:, 0].min(axis=0) + bounds[:, 1].max(axis=0)) / 2)
+        return np.asarray(self.box(parts).sum(axis=0) / 2)
+
+    def box(self, parts: Iterable[int]) -> Floats:
+        """The lowest and highest corner round these parts."""
+        if len(rows := list(parts)) == 1:
+            return np.asarray(self.bounds[rows[0]])
+        bounds = self.bounds.take(rows, axis=0)
+        return np.array([bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)])
 
     def layout(self, one: int, other: int) -> Layout:
         """Equal for pairs that differ only by a shift, so that world directions mean the same."""

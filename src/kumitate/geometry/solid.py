@@ -43,16 +43,13 @@ class Solid:
         kept = store.fetch(name) if shrunk else None
         links, order, inner, holed = kept or (*_tree(mesh), None, _is_holed(mesh, tolerance))
         nodes, table = tree.linked(links), np.empty((len(order), tree.TRIANGLE_WIDTH))
-        corners = mesh.vertices[mesh.triangles[order]].reshape(-1, 9)
+        corners = mesh.corners(order).reshape(-1, 9)
         table[:, : tree.INNER] = corners
         table[:, tree.INNER : tree.NORMAL] = corners if inner is None else inner
-        table[:, tree.NORMAL :] = mesh.normals[order]
+        table[:, tree.NORMAL :] = mesh.normals.take(order, axis=0)
         tree.fit(nodes, tree.BOX, table, tree.TRUE, 3)
         if shrunk and inner is None and not (holed and _is_sheet(mesh)):
-            vertices = mesh.triangles[order].ravel()
-            starts = np.concatenate([[0], np.cumsum(np.bincount(vertices))]).astype(np.int32)
-            by_vertex = np.argsort(vertices, kind="stable").astype(np.int32)
-            shrink(table, nodes, by_vertex, starts, tolerance * SHRINK_SHARE)
+            shrink(table, nodes, mesh.triangles.take(order, axis=0), tolerance * SHRINK_SHARE)
             if len(order) >= WORTH_KEEPING:
                 store.keep(name, (links, order, table[:, tree.INNER : tree.NORMAL].copy(), holed))
         tree.fit(nodes, tree.INNER_BOX, table, tree.INNER, 3)
@@ -93,7 +90,7 @@ class Solid:
         shares = np.cumsum(mesh.areas)
         rows = np.searchsorted(shares, shares[-1] * (np.arange(SAMPLES) + 0.5) / SAMPLES)
         weights = random.dirichlet((1, 1, 1), SAMPLES)
-        spread = np.einsum("ij,ijk->ik", weights, mesh.vertices[mesh.triangles[rows]])
+        spread = np.einsum("ij,ijk->ik", weights, mesh.corners(rows))
         chosen = random.permutation(len(mesh.vertices))[:SAMPLES]
         return np.ascontiguousarray(random.permutation(np.vstack([spread, mesh.vertices[chosen]])))
 
@@ -120,9 +117,13 @@ class Body:
 
     def seen_from(self, other: Body) -> Floats:
         """This body's pose in the other's frame."""
-        result = np.eye(4)
-        result[:3] = other.pose[:3, :3].T @ self.pose[:3]
-        result[:3, 3] -= other.pose[:3, :3].T @ other.pose[:3, 3]
+        return other.inverse @ self.pose
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """World to solid."""
+        result = self.pose.T.copy()
+        result[:3, 3], result[3, :3] = -result[:3, :3] @ self.pose[:3, 3], 0.0
         return result
 
     @cached_property
@@ -135,7 +136,7 @@ class Body:
 
 
 def _tree(mesh: Mesh) -> tuple[Ints, Ints]:
-    a, b, c = (mesh.vertices[column] for column in mesh.triangles.T)
+    a, b, c = mesh.vertices.take(mesh.triangles.T, axis=0)
     return tree.build(np.hstack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)]))
 
 
@@ -146,7 +147,7 @@ def _is_holed(mesh: Mesh, tolerance: float) -> bool:
 def _largest_hole(mesh: Mesh) -> float:
     """The area that the widest loop of unmatched edges spans. A crack spans next to none."""
     start = mesh.triangles.ravel().astype(np.int64)
-    end = np.roll(mesh.triangles, -1, axis=1).ravel().astype(np.int64)
+    end = mesh.triangles.take((1, 2, 0), axis=1).ravel().astype(np.int64)
     count = len(mesh.vertices)
     forth, back = start * count + end, np.sort(end * count + start)
     if np.array_equal(np.sort(forth), back):

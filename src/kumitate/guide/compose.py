@@ -56,6 +56,7 @@ class _Edition:
         self._notes = {wording: Notes(wording) for wording in (self.off, self.on)}
         self._times: dict[tuple[int, int], float] = {}
         self._said: dict[tuple[int, bool], Instruction] = {}
+        self._placed: dict[tuple[int, int, bool], Instruction] = {}
 
     def manual(self, route: Plan, handled: set[str], work: list[tuple[int, Task]]) -> Manual:
         say, disassembly = self.off.say, self._chapters(self.off, work)
@@ -97,21 +98,24 @@ class _Edition:
         for run in runs:
             previous, before = None, -1
             for number, task in run:
-                if (said := self._said.get(key := (number, wording.assembling))) is None:
-                    said = self._said[key] = self._instruction(wording, task)
-                time = self._seconds(number, before, task, previous)
-                opening, previous, before = wording.preparation(task, previous), task, number
-                instructions.append(replace(said, preparation=opening, seconds=time))
+                if (key := (number, before, wording.assembling)) not in self._placed:
+                    self._placed[key] = self._after(wording, number, before, task, previous)
+                instructions.append(said := self._placed[key])
                 items += summed(said.items, task.copies)
-                total += time * task.copies
+                previous, before, total = task, number, total + said.seconds * task.copies
         tools = tuple(dict.fromkeys(tool for each in instructions for tool in each.tools))
         copies = runs[0][0][1].copies if len(runs) == 1 else 1
         return Chapter(heading, tuple(instructions), copies, summed(items, 1), tools, total)
 
-    def _seconds(self, number: int, before: int, task: Task, previous: Task | None) -> float:
+    def _after(
+        self, wording: Wording, number: int, before: int, task: Task, previous: Task | None
+    ) -> Instruction:
+        if (key := (number, wording.assembling)) not in self._said:
+            self._said[key] = self._instruction(wording, task)
         if (number, before) not in self._times:
             self._times[number, before] = seconds(task, previous, self.plan)
-        return self._times[number, before]
+        opening = wording.preparation(task, previous)
+        return replace(self._said[key], preparation=opening, seconds=self._times[number, before])
 
     def _instruction(self, wording: Wording, task: Task) -> Instruction:
         lying, notes, tools = task.orientation, self._notes[wording], wording.tools(task)

@@ -41,9 +41,13 @@ class Supplies:
 def summed(items: Iterable[Item], copies: int) -> tuple[Item, ...]:
     found: dict[str, Item] = {}
     for item in items:
-        own = found.get(item.number) or replace(item, quantity=0, parts=())
-        quantity = own.quantity + copies * item.quantity
-        found[item.number] = replace(own, quantity=quantity, parts=own.parts + item.parts)
+        if (own := found.get(item.number)) is None:
+            found[item.number] = (
+                item if copies == 1 else replace(item, quantity=copies * item.quantity)
+            )
+        else:
+            quantity = own.quantity + copies * item.quantity
+            found[item.number] = replace(own, quantity=quantity, parts=own.parts + item.parts)
     return tuple(found.values())
 
 

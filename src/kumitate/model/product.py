@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kumitate.model.assembly import Assembly
 
 Thing: TypeAlias = tuple[str, ...]  # what one picks up: a part, or all the parts of a unit
+_FEW = 300  # parts; longer lists are not kept
 
 
 @dataclass(frozen=True)
@@ -163,12 +164,24 @@ class Product:
 
     def things(self, parts: Iterable[str]) -> list[Thing]:
         """The parts, with each unit that is among them whole taken as one."""
+        if not isinstance(parts, tuple) or len(parts) > _FEW:
+            return self._things(parts)
+        if (known := self._known_things.get(parts)) is None:
+            known = self._known_things[parts] = self._things(parts)
+        return known.copy()
+
+    def _things(self, parts: Iterable[str]) -> list[Thing]:
         chosen = dict.fromkeys(parts)
         if self.unit_of.keys().isdisjoint(chosen):
             return [(part,) for part in chosen]
         units = dict.fromkeys(map(self.thing, chosen))
         whole = {unit for unit in units if all(part in chosen for part in unit)}
         return list(dict.fromkeys(t if (t := self.thing(p)) in whole else (p,) for p in chosen))
+
+    @cached_property
+    def _known_things(self) -> dict[tuple[str, ...], list[Thing]]:
+        """The guide asks about each step's parts many times, in each language."""
+        return {}
 
     def without(self, removed: Collection[str]) -> Product:
         """What is left once these parts are off. Names and the list stay those of the whole."""

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kumitate.model.arrays import Floats, Ints, Vector
+from kumitate.model.arrays import Floats, Indices, Ints, Vector
 from kumitate.model.pose import Pose
 
 Result = TypeVar("Result")
@@ -35,11 +35,16 @@ class Mesh:
     @cached_property
     def bounds(self) -> Floats:
         """Lowest and highest corner, shape (2, 3)."""
-        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+        columns = self.vertices.T.copy()  # numpy is slow across short rows
+        return np.array([columns.min(axis=1), columns.max(axis=1)])
+
+    def corners(self, rows: Ints | Indices) -> Floats:
+        """Of these triangles, shape (k, 3, 3)."""
+        return self.vertices.take(self.triangles.take(rows, axis=0), axis=0)
 
     @cached_property
     def areas(self) -> Floats:
-        return np.asarray(np.linalg.norm(self._area_vectors, axis=1))
+        return np.asarray(np.sqrt(np.einsum("ij,ij->i", self._area_vectors, self._area_vectors)))
 
     @cached_property
     def normals(self) -> Floats:
@@ -48,7 +53,7 @@ class Mesh:
 
     @cached_property
     def volume(self) -> float:
-        corner = self.vertices[self.triangles[:, 0]] - self.bounds.mean(axis=0)
+        corner = self.vertices.take(self.triangles[:, 0], axis=0) - self.bounds.mean(axis=0)
         return float(np.einsum("ij,ij->", corner, self._area_vectors) / 3)
 
     @cached_property
@@ -59,7 +64,7 @@ class Mesh:
 
     @cached_property
     def _area_vectors(self) -> Floats:
-        a, b, c = (self.vertices[self.triangles[:, corner]] for corner in range(3))
+        a, b, c = self.vertices.take(self.triangles.T, axis=0)
         return np.asarray(np.cross(b - a, c - a) / 2, dtype=np.float64)
 
 

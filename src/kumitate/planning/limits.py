@@ -6,6 +6,7 @@ import copy
 import math
 import time
 from collections import Counter
+from collections.abc import Iterable
 
 from kumitate.geometry.scene import Scene
 from kumitate.model.errors import InputError
@@ -56,5 +57,15 @@ class Effort:
         return self.left <= 0 or self.limits.expired
 
     def charge(self, scene: Scene, pair: tuple[int, int], times: float = 1.0) -> None:
-        triangles = sum(len(scene.bodies[part].solid.triangles) for part in pair)
-        self.left -= times * (1 + triangles / 2000) * (OVERLAP if scene.overlapping(*pair) else 1)
+        self.left -= times * _work(scene, pair)
+
+    def affords(self, scene: Scene, pairs: Iterable[tuple[int, int]], times: float) -> bool:
+        """If not it is all spent, so that nothing is begun which could not be finished."""
+        if times * sum(_work(scene, pair) for pair in pairs) >= self.left:
+            self.left = 0.0
+        return not self.spent
+
+
+def _work(scene: Scene, pair: tuple[int, int]) -> float:
+    triangles = sum(len(scene.bodies[part].solid.triangles) for part in pair)
+    return (1 + triangles / 2000) * (OVERLAP if scene.overlapping(*pair) else 1)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -198,8 +198,14 @@ class Problem:
 
     def base_of(self, group: Iterable[int]) -> int:
         """The part that stays on the bench: a fixed one, or a big one that carries many."""
-        members = set(group)
+        members = frozenset(group)
+        return self._base_of(members) if len(members) > REMEMBERED else self._bases(members)
 
+    @cached_property
+    def _bases(self) -> Callable[[Group], int]:
+        return cache(self._base_of)
+
+    def _base_of(self, members: Group) -> int:
         def standing(part: int) -> tuple[bool, float, int]:
             carried, own = len(self.scene.neighbours[part] & members), self.hardware[part]
             loose = own.driven or own.flexible or own.role in ("retaining-ring", "pin")
@@ -210,6 +216,17 @@ class Problem:
 
     def ways(self, group: Collection[int], present: Set[int]) -> list[Vector]:
         """Directions to try, the most natural first: the mating axis, outward, upward."""
+        neighbours = self.scene.neighbours
+        near = frozenset(o for part in group for o in neighbours[part] if o in present)
+        if (key := (frozenset(group), near)) not in self._ways:
+            self._ways[key] = self._ranked_ways(group, near)
+        return self._ways[key]
+
+    @cached_property
+    def _ways(self) -> dict[tuple[Group, Group], list[Vector]]:
+        return {}
+
+    def _ranked_ways(self, group: Collection[int], present: Set[int]) -> list[Vector]:
         scene, directions = self.scene, self.scene.directions
         rest = present if len(group) == 1 else present - set(group)
         weights = dict(directions.weights(group, rest))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
@@ -76,8 +77,7 @@ def _last_length(problem: Problem, removal: Removal, present: Collection[int]) -
     way, scene = np.array(removal.way), problem.scene
     near = {o for part in removal.parts for o in scene.neighbours[part] if o in present}
     near -= removal.parts
-    bounds = scene.bounds[list(removal.parts)]
-    size = float(np.linalg.norm(bounds[:, 1].max(axis=0) - bounds[:, 0].min(axis=0)))
+    size = math.dist(*scene.box(removal.parts).tolist())
     rear = min(problem.scene.extent(part, removal.way)[0] for part in removal.parts)
     front = max((problem.scene.extent(part, removal.way)[1] for part in near), default=rear)
     done = 0.0 if removal.shifts else sum(float(way @ move.translate) for move in removal.prelude)

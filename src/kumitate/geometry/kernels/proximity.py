@@ -6,7 +6,6 @@ import numpy as np
 
 from kumitate.geometry.kernels.jit import allocator, kernel, plain, routine
 from kumitate.geometry.kernels.lanes import at_most
-from kumitate.geometry.kernels.passing.sweep import is_dropped
 from kumitate.geometry.kernels.polygon import clip, clip_to_prism, polygon_table
 from kumitate.geometry.kernels.queries import box_gaps, nearest_on_segment, nearest_on_triangle
 from kumitate.geometry.kernels.tree import (
@@ -14,15 +13,17 @@ from kumitate.geometry.kernels.tree import (
     INNER,
     INNER_BOX,
     NORMAL,
-    STACK,
     TRUE,
     UNUSED,
     Box,
     Nodes,
+    Walk,
     box_of,
     boxes_in,
+    branch_out,
     child_of,
-    push_nearest_last,
+    is_dropped,
+    new_walk,
     rows_of,
 )
 from kumitate.geometry.kernels.vec import (
@@ -44,7 +45,7 @@ from kumitate.geometry.kernels.vec import (
     unturned,
 )
 from kumitate.geometry.solid import Body
-from kumitate.model.arrays import Bools, Floats, Ints, Vector
+from kumitate.model.arrays import Bools, Floats, Vector
 
 MOST_NORMALS = 96
 SAME_NORMAL = math.cos(math.radians(0.5))
@@ -71,21 +72,23 @@ def beside(b: Triangle, boxes: Box, margin: float) -> int:
 
 @routine
 def _next_pair(
-    a: Side, b: Side, column: int, margin: float, ones: Ints, others: Ints, top: int
-) -> int:
-    """Walk both trees to the next two triangles within the margin; their place in the stacks."""
+    a: Side, b: Side, column: int, margin: float, walk: Walk, top: int
+) -> tuple[int, int, int]:
+    """Walk both trees on to two triangles that may lie within the margin.
+
+    Returns the walk's new top, which is negative at its end, and their rows.
+    """
     box, margin = INNER_BOX if column == INNER else BOX, min(margin, -UNUSED / 10)
     while top:
         top -= 1
-        i, j = plain(ones[top]), plain(others[top])
+        i, j = plain(walk[0][top]), plain(walk[1][top])
         node_a, node_b = child_of(a[1], i), child_of(b[1], j)
         if not (node_a or node_b):
-            return top
+            return top, rows_of(a[1], i)[0], rows_of(b[1], j)[0]
         box_a, box_b = box_of(a[1], i, box), box_of(b[1], j, box)
-        if node_a and (not node_b or dot(box_a[1], box_a[1]) > dot(box_b[1], box_b[1])):
-            own, node, stack, other, branch, waiting, lone = a, node_a, ones, b, j, others, box_b
-        else:
-            own, node, stack, other, branch, waiting, lone = b, node_b, others, a, i, ones, box_a
+        split_a = node_a > 0 and (not node_b or dot(box_a[1], box_a[1]) > dot(box_b[1], box_b[1]))
+        own, node = (a, node_a) if split_a else (b, node_b)
+        other, branch, lone = (b, j, box_b) if split_a else (a, i, box_a)
         # Either's own axes may be those that part them.
         centre, half = boxes_in(own[1], node, box)
         spread = along(half, turned_half(other[2], lone[1]), 1.0)
@@ -99,10 +102,8 @@ def _next_pair(
         elif chosen:
             corners = corners_of(other[0], rows_of(other[1], branch)[0], column, other[2])
             chosen &= beside(corners, (centre, half), margin)
-        before, top = top, push_nearest_last(stack, top, node, chosen, gaps)
-        for place in range(before, top):
-            waiting[place] = branch
-    return -1
+        top = branch_out(walk, top, split_a, node, branch, chosen, gaps)
+    return -1, 0, 0
 
 
 @allocator
@@ -173,20 +174,12 @@ def separation(
     cap: float,
     enough: float,
 ) -> float:
-    (side_a, side_b), column = (
-        _sides(triangles_a, nodes_a, pose, triangles_b, nodes_b),
-        INNER if shrunk else TRUE,
-    )
-    ones, others = np.zeros(STACK, np.int32), np.zeros(STACK, np.int32)
-    top, best = plain(1), cap
-    while top and best > enough:
-        top = _next_pair(side_a, side_b, column, best, ones, others, top)
+    side_a, side_b = _sides(triangles_a, nodes_a, pose, triangles_b, nodes_b)
+    walk, top, column, best = new_walk(), plain(1), INNER if shrunk else TRUE, cap
+    while best > enough:
+        top, row_a, row_b = _next_pair(side_a, side_b, column, best, walk, top)
         if top < 0:
             break
-        row_a, row_b = (
-            rows_of(nodes_a, plain(ones[top]))[0],
-            rows_of(nodes_b, plain(others[top]))[0],
-        )
         if is_dropped(dropped_a, row_a) or is_dropped(dropped_b, row_b):
             continue
         a, b = corners_of(triangles_a, row_a, column, pose), corners_at(triangles_b, row_b, column)
@@ -269,16 +262,12 @@ def _bearings(
     out: Floats,
 ) -> int:
     side_a, side_b = _sides(triangles_a, nodes_a, pose, triangles_b, nodes_b)
-    ones, others, polygon = np.zeros(STACK, np.int32), np.zeros(STACK, np.int32), polygon_table()
+    walk, polygon = new_walk(), polygon_table()
     top, total, column, margin = plain(1), plain(0), plain(TRUE), max(gap, sunk)
     while top:
-        top = _next_pair(side_a, side_b, column, margin, ones, others, top)
+        top, row_a, row_b = _next_pair(side_a, side_b, column, margin, walk, top)
         if top < 0:
             break
-        row_a, row_b = (
-            rows_of(nodes_a, plain(ones[top]))[0],
-            rows_of(nodes_b, plain(others[top]))[0],
-        )
         normal_a, normal_b = (
             turned(pose, at(triangles_a, row_a, NORMAL)),
             at(triangles_b, row_b, NORMAL),

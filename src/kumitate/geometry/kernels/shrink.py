@@ -70,14 +70,33 @@ def _convex_with(triangles: Floats, row: int, other: int, corner: Vector) -> boo
     return True
 
 
+@allocator
+def _by_vertex(vertices: Ints) -> tuple[Ints, Ints]:
+    """`corners[starts[v]:starts[v + 1]]` are 3 row + k at vertex v."""
+    corners, count = np.empty(vertices.size, np.int32), 0
+    for corner in range(vertices.size):
+        count = max(count, vertices[corner // 3, corner % 3] + 1)
+    starts = np.zeros(count + 2, np.int32)
+    for corner in range(vertices.size):
+        starts[vertices[corner // 3, corner % 3] + 2] += 1
+    for vertex in range(count):
+        starts[vertex + 2] += starts[vertex + 1]
+    for corner in range(vertices.size):
+        place = vertices[corner // 3, corner % 3] + 1
+        corners[starts[place]] = corner
+        starts[place] += 1
+    return corners, starts[: count + 1]
+
+
 @kernel
-def shrink(triangles: Floats, nodes: Nodes, corners: Ints, starts: Ints, amount: float) -> None:
-    """Fill the shrunk corners. `corners[starts[v]:starts[v + 1]]` are 3 row + k at vertex v.
+def shrink(triangles: Floats, nodes: Nodes, vertices: Ints, amount: float) -> None:
+    """Fill the shrunk corners. `vertices` numbers the corners of each triangle.
 
     A vertex moves behind all its faces at once. Where none can, as where two blocks share only
     an edge, each triangle's corner moves on its own; the crack is too narrow to pass.
     """
     allowed = _allowances(triangles, nodes, amount)
+    corners, starts = _by_vertex(vertices)
     planes = np.empty((len(corners), 5))
     for vertex in range(len(starts) - 1):
         shift, shared = (0.0, 0.0, 0.0), False

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kumitate.geometry.kernels import bvh
-from kumitate.geometry.kernels.jit import kernel, plain, routine, unsigned
+from kumitate.geometry.kernels.jit import allocator, kernel, plain, routine, unsigned
 from kumitate.geometry.kernels.lanes import WIDTH, Lanes, first_lane, lane_of, load
-from kumitate.model.arrays import Floats, Ints, Vector
+from kumitate.model.arrays import Bools, Floats, Ints, Vector
 
 # Columns of a solid's triangle: three true corners, three shrunk ones, and the normal.
 TRUE, INNER, NORMAL, TRIANGLE_WIDTH = 0, 9, 18, 21
@@ -25,6 +25,7 @@ STACK = 2 * WIDTH * (_UNEVEN + 12)  # enough to walk two trees at once
 
 Nodes = NDArray[np.float32]
 Box = tuple[Vector, Vector]
+Walk = tuple[Ints, Ints]  # stacks of the pairs of branches that wait, in a walk through two trees
 
 
 @kernel
@@ -126,6 +127,30 @@ def push_nearest_last(stack: Ints, top: int, node: int, chosen: int, gaps: Lanes
             stack[slot], stack[unsigned(top - 1)] = stack[unsigned(top - 1)], stack[slot]
         least, top, chosen = min(least, lane_of(gaps, lane)), top + 1, chosen & chosen - 1
     return top
+
+
+@allocator
+def new_walk() -> Walk:
+    """With the two wholes waiting, at the bottom."""
+    ones, others = np.empty(STACK, np.int32), np.empty(STACK, np.int32)
+    ones[0] = others[0] = WHOLE
+    return ones, others
+
+
+@routine
+def branch_out(
+    walk: Walk, top: int, first: bool, node: int, other: int, chosen: int, gaps: Lanes
+) -> int:
+    """Pair the chosen branches of a node, in the `first` tree or the second, with the other."""
+    end = push_nearest_last(walk[0] if first else walk[1], top, node, chosen, gaps)
+    for place in range(top, end):
+        (walk[1] if first else walk[0])[place] = other
+    return end
+
+
+@routine
+def is_dropped(dropped: Bools, row: int) -> bool:
+    return len(dropped) > 0 and bool(dropped[row])
 
 
 @kernel

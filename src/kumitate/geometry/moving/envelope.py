@@ -12,7 +12,7 @@ from kumitate.geometry.kernels.depth import depths
 from kumitate.geometry.kernels.rings import rings
 from kumitate.geometry.repair import repaired
 from kumitate.geometry.solid import Body, Solid
-from kumitate.model.arrays import Floats, frame_about
+from kumitate.model.arrays import Floats, Indices, frame_about
 from kumitate.model.shape import Mesh
 
 MOST_SLICES = 8000
@@ -39,7 +39,7 @@ def _spun(solid: Solid, point: Floats, axis: Floats, tolerance: float) -> Mesh:
     filled = (depths(Body(solid, np.eye(4)), probes)[0] > 0) | (inner < tolerance / 4)
     inner = np.minimum(np.where(filled, before, inner), outer - tolerance / 100).clip(0)
 
-    profile = shapely.union_all(shapely.box(inner, levels[rows], outer, levels[rows + 1]))
+    profile = shapely.union_all(_strips(rows, inner, outer, levels))
     # By more than a slice's height, or a cone would stay a staircase.
     profile = shapely.orient_polygons(profile.simplify(tolerance / 5))
     loops = [
@@ -47,6 +47,20 @@ def _spun(solid: Solid, point: Floats, axis: Floats, tolerance: float) -> Mesh:
     ]
     mesh = revolved(loops, tolerance / 10)
     return Mesh(mesh.vertices @ frame + point, mesh.triangles)
+
+
+def _strips(rows: Indices, inner: Floats, outer: Floats, levels: Floats) -> list[shapely.Polygon]:
+    """Each run of rings that stand on one another, as a staircase. Joining all rings is slow."""
+    apart = np.append(True, (rows[1:] != rows[:-1]) | (inner[1:] > outer[:-1]))
+    starts = np.flatnonzero(apart)
+    rows, inner, outer = rows[starts], inner[starts], np.maximum.reduceat(outer, starts)
+    order = np.argsort(np.arange(len(rows)) - np.searchsorted(rows, rows), kind="stable")
+    rows, inner, outer = rows[order], inner[order], outer[order]
+    borne = np.maximum(inner[1:], inner[:-1]) < np.minimum(outer[1:], outer[:-1])
+    ends = 2 * (1 + np.flatnonzero(~borne | (rows[1:] != rows[:-1] + 1)))
+    heights = np.column_stack([levels[rows], levels[rows + 1]]).ravel()
+    sides = (np.split(np.column_stack([r.repeat(2), heights]), ends) for r in (outer, inner))
+    return [shapely.Polygon(np.vstack([up, down[::-1]])) for up, down in zip(*sides, strict=True)]
 
 
 def revolved(loops: list[Floats], deflection: float) -> Mesh:

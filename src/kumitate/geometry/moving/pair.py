@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
@@ -71,7 +71,7 @@ class Pair:
 
     def moved(self, motion: Pose, other: Pose | None = None) -> Pair:
         still = self.still if other is None else self.still.moved(other)
-        return replace(self, mover=self.mover.moved(motion), still=still)
+        return Pair(self.mover.moved(motion), still, self.drawn, self.side)
 
     def reversed(self) -> Pair:
         return Pair(self.still, self.mover, self.drawn, 1 - self.side)
@@ -115,16 +115,20 @@ class Pair:
         return self._shared(way, ("travel", play), work)
 
     def share(
-        self, move: Move, end: float = 1.0, go_on: Callable[[], bool] = lambda: True
+        self,
+        move: Move,
+        end: float = 1.0,
+        go_on: Callable[[], bool] = lambda: True,
+        least: float = 0.0,
     ) -> float:
-        """How much of a move that may turn is clear, up to `end`. `go_on` can bound the work."""
+        """How much of a move that may turn is clear, up to `end`. See `clear_share`."""
         if move.rotate is None:
             length = max(float(np.linalg.norm(move.translate)), 1e-300)
             x, y, z = (value / length for value in move.translate)
             return min(self.travel((x, y, z)) / length, end) if go_on() else 0.0
         end = self.shallow_share(move, end)
         for a, b in self._pieces() if end else ():
-            end = end and clear_share(a, b, move, end, go_on)
+            end = end and clear_share(a, b, move, end, go_on, least)
         return end
 
     def shallow_share(self, move: Move, end: float = 1.0) -> float:
@@ -158,7 +162,7 @@ class Pair:
 
         def work() -> float:
             found, gap = deepest(self._probes(8), self._graze), np.inf
-            for count in (FEW_LINES, lines):
+            for count in sorted({FEW_LINES, lines}):
                 if found <= give_up and gap > tolerance / 4:
                     points, gap = lines_between(
                         self.mover, self.still, way, count, tolerance / 8, distance

@@ -21,24 +21,34 @@ def clear_share(
     move: Move,
     end: float = 1.0,
     go_on: Callable[[], bool] = lambda: True,
+    least: float = 0.0,
 ) -> float:
     """The share of the move, up to `end`, that can be made before the two collide.
 
-    `go_on` is asked before each advance, so that the caller can bound the work.
+    `go_on` is asked before each advance, so that the caller can bound the work. With a `least`
+    share for each advance, the answer is only a bound from above: a thin obstacle may be jumped.
     """
-    tolerance = mover.solid.tolerance
+    tolerance, tiny = mover.solid.tolerance, mover.solid.tolerance * 1e-6
     speed = max(_top_speed(mover, still, move), 1e-12)
     reached, share = 0.0, 0.0
     while go_on():
         here = mover.moved(move.pose(share))
         cap = min((end - share) * speed, 40 * tolerance) + tolerance
-        gap = proximity.distance(here, still, shrunk=True, cap=cap, enough=tolerance * 1e-6)
-        if gap <= tolerance * 1e-6:
+        near = min(max(least * speed, tiny), cap / 2)
+        gap = proximity.distance(here, still, shrunk=True, cap=cap, enough=near)
+        if tiny < gap <= near:
+            gap = proximity.distance(here, still, shrunk=True, cap=2 * tiny, enough=tiny)
+        if gap <= tiny and least and share:
+            share, least = reached, 0.0  # the stop itself is found exactly
+            continue
+        if gap <= tiny:
             return reached
-        stride = gap + MARGIN_SHARE * tolerance
         if share >= end:
             return end
-        reached, share = share, min(share + stride / speed, end)
+        reached, share = (
+            share,
+            min(share + max((gap + MARGIN_SHARE * tolerance) / speed, least), end),
+        )
     return reached
 
 

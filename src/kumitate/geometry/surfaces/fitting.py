@@ -58,7 +58,7 @@ def _axes_from_normals(mesh: Mesh, groups: Groups, kind: Kind) -> tuple[Floats, 
     if kind == "cone":
         normals = normals - mean[groups.of]
     weighted = normals * np.sqrt(shares)[:, None]
-    spread, vectors = np.linalg.eigh(groups.products([weighted[:, [k]] for k in range(3)]))
+    spread, vectors = np.linalg.eigh(groups.products(list(weighted.T[:, None])))
     flat = spread[:, 0] < np.minimum(0.02 * spread[:, 1], 2e-3)
     return vectors[:, :, 0], flat & (spread[:, 1] > 1e-4) & (groups.sizes >= 6)
 
@@ -67,20 +67,30 @@ def _fit_vertices(
     mesh: Mesh, groups: Groups, axes: Floats, kind: Kind
 ) -> tuple[Floats, Floats, Bools]:
     """Vertices lie on the true surface, as normals do not, so they have the last word."""
-    corners = mesh.vertices[mesh.triangles[groups.rows]]
-    low, high = groups.min(corners.min(axis=1)), groups.max(corners.max(axis=1))
+    # By coordinate, corner and triangle, since numpy is slow across short rows.
+    corners = mesh.vertices.T.take(mesh.triangles.take(groups.rows, axis=0).T, axis=1)
+    low, high = groups.min(corners.min(axis=1).T), groups.max(corners.max(axis=1).T)
     middle, size = (low + high) / 2, np.linalg.norm(high - low, axis=1)
-    corners = (corners - middle[groups.of, None]) / size[groups.of, None, None]
+    corners = (corners - _spread(groups, middle)) / size[groups.of]
     if kind == "plane":
-        heights = dot(corners, axes[groups.of, None])
-        top, bottom = groups.max(heights.max(axis=1)), groups.min(heights.min(axis=1))
+        heights = _along(groups, corners, axes)
+        top, bottom = groups.max(heights.max(axis=0)), groups.min(heights.min(axis=0))
         return middle + axes * (size * (top + bottom) / 2)[:, None], axes, top - bottom < 1e-3
     centres = np.zeros_like(axes)
     for _ in range(2):
-        shift, axes = _refine_axis(groups, corners - centres[groups.of, None], axes, kind)
+        shift, axes = _refine_axis(groups, corners - _spread(groups, centres), axes, kind)
         centres += shift
-    good = _is_round(groups, corners - centres[groups.of, None], axes, kind)
+    good = _is_round(groups, corners - _spread(groups, centres), axes, kind)
     return middle + centres * size[:, None], axes, good
+
+
+def _spread(groups: Groups, vectors: Floats) -> Floats:
+    """Each group's vector for each of its triangles, to go with their corners."""
+    return vectors.T.repeat(groups.sizes, axis=1)[:, None]
+
+
+def _along(groups: Groups, corners: Floats, axes: Floats) -> Floats:
+    return np.asarray(np.einsum("kij,kj->ij", corners, _spread(groups, axes)[:, 0]))
 
 
 def _refine_axis(
@@ -91,7 +101,7 @@ def _refine_axis(
     u² + v² = 2 (a + a' w) u + 2 (b + b' w) v + c, and for a cone + c' w + c'' w².
     """
     frames = frames_about(axes)
-    u, v, w = (dot(corners, frames[groups.of, None, k]) for k in range(3))
+    u, v, w = (_along(groups, corners, frames[:, k]) for k in range(3))
     columns = [2 * u, 2 * v, 2 * u * w, 2 * v * w, np.ones_like(u)]
     columns += [w, w * w] if kind == "cone" else []
     gram = groups.products([*columns, u * u + v * v])
@@ -103,17 +113,17 @@ def _refine_axis(
 
 def _is_round(groups: Groups, corners: Floats, axes: Floats, kind: Kind) -> Bools:
     """Whether the radius is constant (for a cone, linear) along the axis, in patch sizes."""
-    heights = dot(corners, axes[groups.of, None])
-    radii = np.sqrt(np.maximum(dot(corners, corners) - heights**2, 0.0))
+    heights = _along(groups, corners, axes)
+    radii = np.sqrt(np.maximum((corners**2).sum(axis=0) - heights**2, 0.0))
     radius = _mean(groups, radii)
-    errors = radii - radius[groups.of, None]
+    errors = radii - radius[groups.of]
     if kind == "cone":
-        heights = heights - _mean(groups, heights)[groups.of, None]
+        heights = heights - _mean(groups, heights)[groups.of]
         slope = _mean(groups, heights * errors) / np.maximum(_mean(groups, heights**2), 1e-12)
-        errors = errors - slope[groups.of, None] * heights
-    worst = groups.max(np.abs(errors).max(axis=1))
+        errors = errors - slope[groups.of] * heights
+    worst = groups.max(np.abs(errors).max(axis=0))
     return np.asarray((worst < np.minimum(0.01 * radius, 0.003)) & (radius < 20))
 
 
 def _mean(groups: Groups, values: Floats) -> Floats:
-    return np.asarray(groups.sum(values.mean(axis=1)) / groups.sizes)
+    return np.asarray(groups.sum(values.mean(axis=0)) / groups.sizes)

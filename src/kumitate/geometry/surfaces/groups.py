@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kumitate.model.arrays import Bools, Floats, Indices
+from kumitate.model.arrays import Bools, Floats, Indices, cross
 
 # No usual axis is square to this direction.
 ASKEW = (0.2677, 0.5381, 0.7993)
@@ -13,12 +13,14 @@ class Groups:
 
     def __init__(self, rows: Indices, labels: Indices) -> None:
         order = np.argsort(labels, kind="stable")
+        labels, first = labels[order], np.ones(len(rows) + 1, bool)
+        first[1:-1] = labels[1:] != labels[:-1]
+        edges = np.flatnonzero(first)
         self.rows: Indices = rows[order]
-        first = np.diff(labels[order], prepend=-1) != 0
-        self.starts: Indices = np.flatnonzero(first)
-        self.of: Indices = np.cumsum(first) - 1
-        self.labels: Indices = labels[order][self.starts]
-        self.sizes: Indices = np.diff(self.starts, append=len(rows))
+        self.starts: Indices = edges[:-1]
+        self.sizes: Indices = edges[1:] - self.starts
+        self.of: Indices = np.arange(len(self.starts)).repeat(self.sizes)
+        self.labels: Indices = labels[self.starts]
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -37,11 +39,11 @@ class Groups:
         return np.minimum.reduceat(values, self.starts)
 
     def products(self, columns: list[Floats]) -> Floats:
-        """Each group's Gram matrix of the columns, which have shape (rows, any)."""
+        """Each group's Gram matrix of the columns, which have shape (any, rows)."""
         gram = np.empty((len(self), len(columns), len(columns)))
         for i, first in enumerate(columns):
             for j, second in enumerate(columns[: i + 1]):
-                gram[:, i, j] = gram[:, j, i] = self.sum(np.einsum("ij,ij->i", first, second))
+                gram[:, i, j] = gram[:, j, i] = self.sum(np.einsum("ij,ij->j", first, second))
         return gram
 
 
@@ -60,10 +62,12 @@ def connected(count: int, first: Indices, second: Indices) -> Indices:
 def alike(columns: Floats, gaps: Floats) -> Indices:
     """Labels rows so that in each column, those with one label have no gap wider than `gaps`."""
     labels = np.zeros(len(columns), np.intp)
-    for values, gap in zip(columns.T, gaps, strict=True):
+    for values, gap in zip(columns.T, gaps, strict=True) if len(columns) > 1 else ():
         order = np.lexsort((values, labels))
-        parted = (np.diff(values[order]) > gap) | (np.diff(labels[order]) != 0)
-        labels[order] = np.concatenate([[0], np.cumsum(parted)])
+        values, before = values[order], labels[order]
+        labels[order[1:]] = (
+            (values[1:] - values[:-1] > gap) | (before[1:] != before[:-1])
+        ).cumsum()
     return labels
 
 
@@ -82,5 +86,5 @@ def one_sense(axes: Floats) -> Floats:
 
 def frames_about(axes: Floats) -> Floats:
     """Rows u, v, w for each axis w: shape (k, 3, 3)."""
-    across = units(np.cross(axes, np.eye(3)[np.abs(axes).argmin(axis=1)]))
-    return np.stack([across, np.cross(axes, across), axes], axis=1)
+    across = units(cross(axes, np.eye(3)[np.abs(axes).argmin(axis=1)]))
+    return np.stack([across, cross(axes, across), axes], axis=1)

@@ -58,6 +58,8 @@ def _surfaces(shape: Shape) -> tuple[Surface, ...]:
 
 
 def _together(found: list[Patches]) -> Patches:
+    if len(found) == 1:
+        return found[0]
     offsets = np.cumsum([0, *(len(patches.groups) for patches in found)])
     labels = [patches.groups.of + offset for patches, offset in zip(found, offsets, strict=False)]
     return Patches(
@@ -87,7 +89,7 @@ def _planes(mesh: Mesh, patches: Patches) -> list[Surface]:
     groups, leaders = _merged(mesh, groups, axes, offsets[:, None])
     weights = mesh.areas[groups.rows]
     areas = groups.sum(weights)
-    centres = sum(mesh.vertices[mesh.triangles[groups.rows, k]] for k in range(3)) / 3
+    centres = mesh.vertices.take(mesh.triangles[groups.rows].T, axis=0).sum(axis=0) / 3
     points = groups.sum(centres * weights[:, None]) / areas[:, None]
     rows = np.split(groups.rows, groups.starts[1:])
     columns = points, axes[leaders], areas.tolist(), rows
@@ -99,31 +101,34 @@ class _Around:
 
     def __init__(self, mesh: Mesh, groups: Groups, points: Floats, axes: Floats) -> None:
         self.groups = groups
-        frames = frames_about(axes)[groups.of]
-        corners = mesh.vertices[mesh.triangles[groups.rows]] - points[groups.of, None]
-        self.u, self.v, heights = (dot(corners, frames[:, None, k]) for k in range(3))
-        radii = np.hypot(self.u, self.v)
-        self.low, self.high = groups.min(heights.min(axis=1)), groups.max(heights.max(axis=1))
-        self.widest = groups.max(radii.max(axis=1))
+        # Tables are (3, triangles), since numpy is slow across short rows.
+        frames = frames_about(axes).transpose(1, 2, 0).repeat(groups.sizes, axis=2)
+        corners = mesh.vertices.T.take(mesh.triangles.take(groups.rows, axis=0).T, axis=1)
+        corners -= points.T.repeat(groups.sizes, axis=1)[:, None]
+        self.u, self.v, heights = (
+            x * corners[0] + y * corners[1] + z * corners[2] for x, y, z in frames
+        )
+        self.radii = radii = np.sqrt(self.u**2 + self.v**2)
+        self.low, self.high = groups.min(heights.min(axis=0)), groups.max(heights.max(axis=0))
+        self.widest = groups.max(radii.max(axis=0))
         counts = 3.0 * groups.sizes
-        self.radius = groups.sum(radii.sum(axis=1)) / counts
-        self.height = groups.sum(heights.sum(axis=1)) / counts
-        heights = heights - self.height[groups.of, None]
-        spread = np.maximum(groups.sum(dot(heights, heights)), 1e-300)
-        self.slope = groups.sum(dot(heights, radii)) / spread
-        outward = self.u.sum(axis=1)[:, None] * frames[:, 0]
-        outward += self.v.sum(axis=1)[:, None] * frames[:, 1]
-        facing = dot(outward, mesh.normals[groups.rows]) * mesh.areas[groups.rows]
-        self.hollow = groups.sum(facing) < 0
+        self.radius = groups.sum(radii.sum(axis=0)) / counts
+        self.height = groups.sum(heights.sum(axis=0)) / counts
+        heights = heights - self.height[groups.of]
+        spread = np.maximum(groups.sum((heights**2).sum(axis=0)), 1e-300)
+        self.slope = groups.sum((heights * radii).sum(axis=0)) / spread
+        outward = self.u.sum(axis=0) * frames[0] + self.v.sum(axis=0) * frames[1]
+        facing = (outward * mesh.normals.take(groups.rows, axis=0).T).sum(axis=0)
+        self.hollow = groups.sum(facing * mesh.areas[groups.rows]) < 0
 
     def coverage(self) -> Floats:
         """The length of the union of the triangles' angular intervals, in degrees."""
         turn = 2 * np.pi
-        middle = np.arctan2(self.v.sum(axis=1), self.u.sum(axis=1))
-        offsets = (np.arctan2(self.v, self.u) - middle[:, None] + np.pi) % turn - np.pi
-        offsets[np.hypot(self.u, self.v) < 1e-6 * self.widest[self.groups.of, None]] = 0.0
-        start = (middle + offsets.min(axis=1)) % turn
-        end = start + np.ptp(offsets, axis=1)
+        x, y = self.u.sum(axis=0), self.v.sum(axis=0)
+        offsets = np.arctan2(x * self.v - y * self.u, x * self.u + y * self.v)
+        offsets[self.radii < 1e-6 * self.widest[self.groups.of]] = 0.0
+        start = (np.arctan2(y, x) + offsets.min(axis=0)) % turn
+        end = start + np.ptp(offsets, axis=0)
         # What passes a full turn starts again at zero; each group has its own stretch of the line.
         of = np.concatenate([self.groups.of, self.groups.of[end > turn]])
         start = np.concatenate([start, np.zeros(len(of) - len(start))]) + 2 * turn * of

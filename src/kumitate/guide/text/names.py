@@ -35,6 +35,7 @@ class Names:
         self.kind = {own: numbers.setdefault(name, len(numbers)) for own, name in self.of.items()}
 
         self.the, self.dimensions = cache(self._the), cache(self._dimensions)
+        self._bulk, self._group = cache(self._bulk_of), cache(self._the_group)
         self._titles: dict[frozenset[str], Title] = {}
         taken: dict[Title, Collection[str]] = {}
         for parts in (own for own in subassemblies if len(product.things(own)) > 1):
@@ -65,7 +66,7 @@ class Names:
         yield Title(tuple(names[:2]))
         yield from (Title((names[0],), number) for number in itertools.count(2))
 
-    def _bulk(self, part: str) -> float:
+    def _bulk_of(self, part: str) -> float:
         """How big it looks: its box, with a plate counted somewhat thick."""
         return math.prod(side + self.sides[part][0] / 20 for side in self.sides[part])
 
@@ -101,6 +102,9 @@ class Names:
         return label if numbered and count == 1 else _counted(label, name.noun, say, count)
 
     def the_group(self, parts: Collection[str], say: Language, count: int = 1) -> str:
+        return self._group(tuple(parts), say, count)
+
+    def _the_group(self, parts: tuple[str, ...], say: Language, count: int) -> str:
         things = self.product.things(parts)
         if len(things) == 1:
             return self.the(things[0], say, count)

@@ -18,8 +18,11 @@ def closure(
     if not anchored.isdisjoint(taken_by):
         return None
     queues: list[list[int]] = [list(taken_by), *([] for _ in stages[1:])]
-    while any(queues):
-        stage = next(number for number, queue in enumerate(queues) if queue)
+    stage = 0
+    while stage < len(stages):
+        if not queues[stage]:
+            stage += 1
+            continue
         part = queues[stage].pop()
         if stage + 1 < len(stages):
             queues[stage + 1].append(part)
@@ -32,6 +35,7 @@ def closure(
                 return None
             taken_by[other] = part
             queues[0].append(other)
+            stage = 0
     return frozenset(taken_by)
 
 

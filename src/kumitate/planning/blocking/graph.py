@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Set
-from functools import partial
+from functools import cached_property, partial
 from itertools import filterfalse
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kumitate.planning.problem import Problem
 
 Excuse = Callable[[int, int], bool]  # whether an edge, from a mover to another part, is ignored
+Bonds = Callable[[int, Container[int]], Iterable[int]]
 STAGES = range(3)
 
 
@@ -33,11 +34,17 @@ class Blocking:
         ]
         self._near: dict[int, tuple[list[int], list[int]]] = {}
 
+    @cached_property
+    def _binding_on(self) -> list[list[Bonds]]:
+        """Most constraints bind few parts, even with all present."""
+        parts = range(len(self.scene.ids))
+        return [[own for own in self._binding if any(True for _ in own(p, parts))] for p in parts]
+
     def bonds(self, part: int, present: Container[int]) -> list[int]:
         """The other present parts that go wherever this one goes, whatever the direction."""
         return [
             other
-            for bonds in self._binding
+            for bonds in self._binding_on[part]
             for other in bonds(part, present)
             if other in present and other != part
         ]
@@ -111,17 +118,19 @@ class Blocking:
             near = sorted(scene.neighbours[part])
             sunk = [other for other in near if scene.overlapping(part, other)]
             self._near[part] = [other for other in near if other not in sunk], sunk
-        if stage == 0:
+        if stage == 0 and self._binding_on[part]:
             for other in self.bonds(part, present):
                 if other not in group and not (excuse and excuse(part, other)):
                     yield other
         if stage == 1:
-            there = filter(present.__contains__, scene.ahead(part, way))
-            others: Iterable[int] = filterfalse(scene.neighbours[part].__contains__, there)
-        else:
-            others = self._near[part][stage // 2]
-        for other in others:
-            if other not in present or other in group or (excuse and excuse(part, other)):
+            others: Iterable[int] = filterfalse(
+                scene.neighbours[part].__contains__, scene.ahead(part, way)
+            )
+        elif not (others := self._near[part][stage // 2]):
+            return
+        known = scene.known_blocks(part, way)
+        for other in filter(present.__contains__, others):
+            if (blocks := known.get(other)) is False or other in group:
                 continue
-            if scene.blocks(part, other, way):
+            if not (excuse and excuse(part, other)) and (blocks or scene.blocks(part, other, way)):
                 yield other

@@ -22,12 +22,13 @@ _GAIN = 1e-3
 _LIAISONS_A_UNIT = 150
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Sketch:
-    """A node that has not been priced."""
+    """A node that has not been priced, but for what is `hoped` before the geometry is asked."""
 
     mask: int
     halves: tuple[Tree, ...]
+    hoped: Node | None = None
 
 
 Tree: TypeAlias = Node | Sketch
@@ -71,12 +72,17 @@ class Regrafting:
         """None if a joining is impossible; unless `exact`, only if that is known already."""
         if isinstance(tree, Node):
             return tree
+        if tree.hoped and not exact:
+            return tree.hoped
         one, other = tree.halves
         joining = self.joining(one.mask, other.mask, exact)
         first = self.priced(one, exact) if joining else None
         second = self.priced(other, exact) if first else None
         self.effort.left -= 0.3
-        return self.pricing.node(joining, first, second) if joining and first and second else None
+        tree.hoped = (
+            self.pricing.node(joining, first, second) if joining and first and second else None
+        )
+        return tree.hoped
 
     def joining(self, one: int, other: int, exact: bool = True) -> Joining | None:
         key = (one, other) if one < other else (other, one)

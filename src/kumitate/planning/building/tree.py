@@ -12,11 +12,12 @@ from kumitate.planning.costs import COSTS, TIMES
 from kumitate.planning.costs.base import WAYS_UP, Cost
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)  # not frozen, which would double the time to make one
 class Node:
     """The building of some elements. `halves` are what is moved, and what stays on the bench.
 
-    `lying` has the least cost for each way up of the last joining, and `tool` was used last.
+    `lying` has the least cost for each way up of the last joining, and `cost` the least of
+    those. `tool` was used last.
     """
 
     mask: int
@@ -24,10 +25,7 @@ class Node:
     joining: Joining | None = None
     lying: tuple[float, ...] = (0.0,) * WAYS_UP
     tool: Tool | None = None
-
-    @property
-    def cost(self) -> float:
-        return min(self.lying)
+    cost: float = 0.0
 
     def walk(self) -> Iterator[Node]:
         """Each node before those below it."""
@@ -60,11 +58,18 @@ class Pricing:
     def node(self, joining: Joining, one: Node, other: Node) -> Node:
         moved, rest = (one, other) if one.mask == joining.moved.mask else (other, one)
         own, turn = self._own(joining)
-        before = sum([term(joining, rest.joining, rest.tool) for term in self._following])
-        before, turned = before + moved.cost, rest.cost + turn
-        lying = [before + a + min(b, turned) for a, b in zip(own, rest.lying, strict=True)]
+        before, turned = self._after(joining, rest) + moved.cost, rest.cost + turn
+        lying = [
+            before + a + (b if b < turned else turned) for a, b in zip(own, rest.lying, strict=True)
+        ]
         tool = joining.tools[-1] if joining.tools else rest.tool
-        return Node(joining.whole.mask, (moved, rest), joining, tuple(lying), tool)
+        return Node(joining.whole.mask, (moved, rest), joining, tuple(lying), tool, min(lying))
+
+    def _after(self, joining: Joining, rest: Node) -> float:
+        total = 0.0
+        for term in self._following:
+            total += term(joining, rest.joining, rest.tool)
+        return total
 
     def ups(self, root: Node) -> dict[Node, int]:
         """The way up for each joining that gives the tree its cost."""
@@ -80,7 +85,7 @@ class Pricing:
         """What the node's own joining adds to the cost."""
         assert node.joining is not None
         rest, (own, turn) = node.halves[1], self._own(node.joining)
-        before = sum(term(node.joining, rest.joining, rest.tool) for term in self._following)
+        before = self._after(node.joining, rest)
         return own[ups[node]] + before + turn * (ups.get(rest, ups[node]) != ups[node])
 
     def _own(self, joining: Joining) -> tuple[list[float], float]:

@@ -31,7 +31,10 @@ class Constraint:
         self.problem, self.scene = problem, problem.scene
 
     def bonds(self, part: int, present: Container[int]) -> Iterable[int]:
-        """The parts that, if present, go wherever this one goes, whatever the direction."""
+        """The parts that, if present, go wherever this one goes, whatever the direction.
+
+        With fewer parts present, there may be fewer of them, but no others.
+        """
         return ()
 
     def permits(self, group: Set[int], present: Set[int]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, ClassVar
 
 from kumitate.model.arrays import Vector
@@ -11,6 +12,7 @@ from kumitate.planning.costs.base import WAYS_UP, Cost, Setup, Times
 
 if TYPE_CHECKING:
     from kumitate.planning.building.joining import Joining
+    from kumitate.planning.building.liaisons import Liaisons
 
 DOWNWARD = -0.7  # a part that comes more steeply from below than this would meet the bench
 STEEPEST = 3.0  # times as tall as it is wide; what is taller needs propping all the same
@@ -26,29 +28,41 @@ class TurningOver(Cost):
         "out of place": 0.2,  # it does not stand as the finished product does
     }
 
+    def __init__(self, times: Times, graph: Liaisons) -> None:
+        super().__init__(times, graph)
+        self._standing, self._reaching = (
+            cache(self._cost_of_standing),
+            cache(self._cost_of_reaching),
+        )
+
     @classmethod
     def seconds(cls, step: Step, setup: Setup, times: Times) -> float:
         return times["turn over"] * (setup.up not in (None, step.up))
 
     def lying(self, joining: Joining) -> Sequence[float]:
-        times, graph = self.times, self.graph
+        graph = self.graph
         if graph.scene.assembly.planar:
             return (0.0,) * WAYS_UP
-        sides, costs = graph.sides(joining.rest.mask), []
-        ways = [removal.way for removal in joining.removals[-1:]]
-        for number, up in enumerate(graph.ups):
-            width = min(sides[number // 2 - 1], sides[number // 2 - 2])
-            tall = min(max(sides[number // 2] / (width or 1.0) - 1, 0.0), STEEPEST)
-            cost = times["out of place"] * bool(number) + times["unsteady"] * tall
-            cost += self._reaching(ways, up, "part from below")
-            costs.append(cost + self._reaching(joining.heads, up, "screw from below"))
-        return costs
-
-    def _reaching(self, ways: Iterable[Vector], up: Vector, from_below: str) -> float:
-        lowest = min([x * up[0] + y * up[1] + z * up[2] for x, y, z in ways], default=1.0)
-        return self.times[from_below if lowest < DOWNWARD else "from the side"] * (
-            lowest < -DOWNWARD
+        ways = tuple(removal.way for removal in joining.removals[-1:])
+        columns = (
+            self._standing(graph.sides(joining.rest.mask)),
+            self._reaching(ways, "part from below"),
+            self._reaching(frozenset(joining.heads), "screw from below"),
         )
+        return [a + b + c for a, b, c in zip(*columns, strict=True)]
+
+    def _cost_of_standing(self, sides: tuple[float, ...]) -> list[float]:
+        widths = (min(sides[axis - 1], sides[axis - 2]) or 1.0 for axis in range(3))
+        talls = [min(max(s / w - 1, 0.0), STEEPEST) for s, w in zip(sides, widths, strict=True)]
+        astray, unsteady = self.times["out of place"], self.times["unsteady"]
+        return [astray * bool(way) + unsteady * talls[way // 2] for way in range(WAYS_UP)]
+
+    def _cost_of_reaching(self, ways: Iterable[Vector], from_below: str) -> list[float]:
+        rises = ([x * u + y * v + z * w for x, y, z in ways] for u, v, w in self.graph.ups)
+        return [
+            self.times[from_below if lowest < DOWNWARD else "from the side"] * (lowest < -DOWNWARD)
+            for lowest in (min(own, default=1.0) for own in rises)
+        ]
 
     def turning(self, joining: Joining) -> float:
         return self.times["turn over"]

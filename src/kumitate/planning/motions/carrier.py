@@ -31,8 +31,11 @@ class Carrier:
         self.pairs.sort(key=lambda pair: (overlapping(*pair), pair[1] not in neighbours[pair[0]]))
         self.stopper: int | None = None
 
-    def share(self, start: Pose, move: Move) -> float:
-        """How much of the move is clear. `stopper` is then the part that ends it."""
+    def share(self, start: Pose, move: Move, least: float = 0.0) -> float:
+        """How much of the move is clear. `stopper` is then the part that ends it.
+
+        With a `least` share for each advance it is quicker, but may be too much.
+        """
         scene, share = self.scene, 1.0
         self.stopper = None
         for one, other in self.pairs:
@@ -41,7 +44,7 @@ class Carrier:
                 self.effort.charge(scene, pair, 1 if scene.overlapping(*pair) else DISTANCE_EFFORT)
                 return not self.effort.spent
 
-            found = scene.pair(one, other).moved(start).share(move, share, go_on)
+            found = scene.pair(one, other).moved(start).share(move, share, go_on, least)
             if found < share:
                 share, self.stopper = found, other
             if not share:
@@ -52,6 +55,8 @@ class Carrier:
         """How far a straight move can go. `stopper` is then the part that ends it."""
         scene, reach = self.scene, np.inf
         for one, other in self.pairs:
+            if self.effort.spent:
+                return 0.0
             self.effort.charge(scene, (one, other))
             found = scene.pair(one, other).moved(start).travel(way, reach, scene.tolerance)
             if found < reach:

@@ -10,7 +10,7 @@ import numpy as np
 
 from kumitate.geometry.kernels.passing import sweep
 from kumitate.geometry.moving.dodging import can_dodge
-from kumitate.geometry.moving.pair import Pair
+from kumitate.geometry.moving.pair import FEW_LINES, Pair
 from kumitate.geometry.solid import Body, Solid
 from kumitate.model.arrays import Vector, opposite
 from kumitate.model.notice import Notice
@@ -54,8 +54,10 @@ class Compliant(Motion):
                     anchored.setdefault(way, {search.base}),
                     partial(self.gives, way=way, force=force),
                 )
-                group = search.group(part, way, blocking, dead, search.base, gives)
-                if group and (group, way) not in seen:
+                while group := search.group(part, way, blocking, dead, search.base, gives):
+                    if (group, way) in seen:
+                        break
+                    # If a closer look shows that a pair cannot give, the group has to grow.
                     seen.add((group, way))
                     option = self.waived(group, way, search.present, force)
                     if option and not any(search.unturned(option)):
@@ -72,10 +74,10 @@ class Compliant(Motion):
         hardware = self.problem.hardware
         return "flexible" if hardware[one].flexible or hardware[other].flexible else "forced"
 
-    def need(self, mover: int, still: int, way: Vector, force: float) -> float:
+    def need(self, mover: int, still: int, way: Vector, force: float, *, rough: bool) -> float:
         """The waiver that the move needs: 0 for a mere graze, inf if the pair cannot give so much.
 
-        Two rigid parts give by `force` at most.
+        Two rigid parts give by `force` at most. Only inf is sure if the answer may be `rough`.
         """
         scene, pair = self.scene, self.scene.pair(mover, still)
         solids = pair.mover.solid, pair.still.solid
@@ -89,6 +91,8 @@ class Compliant(Motion):
         # `least` is the give at which the answer was sought, and at which a waiver holds.
         known, least = self._needs.get((mover, still, way), (np.inf, -1e-9))
         if known == np.inf and most > least:
+            if (guess := pair.waiver(way, most, FEW_LINES)) == np.inf or rough:
+                return guess
             known, least = pair.waiver(way, most, LINES), most
             if bendy and 0 < known < np.inf:
                 known = known if self._dodges(mover, still, way, ()) else np.inf
@@ -98,26 +102,32 @@ class Compliant(Motion):
         return known if most >= least or known <= most else np.inf
 
     def gives(self, mover: int, still: int, way: Vector, force: float = 0.0) -> bool:
-        """Whether the pair is in each other's way, but by no more than it can give."""
+        """Whether the pair is in each other's way, but seems able to give so much."""
         problem = self.problem
         if still in problem.blocking[Strictness.RULES].bonds(mover, (still,)):
             return False
         if still in problem.threads[mover] or (force and still in problem.units.get(mover, ())):
             return False
-        return self.scene.blocks(mover, still, way) and self.need(mover, still, way, force) < np.inf
+        blocks = self.scene.blocks(mover, still, way)
+        return blocks and self.need(mover, still, way, force, rough=True) < np.inf
 
     def waived(
         self, group: Group, way: Vector, present: Collection[int], force: float = 0.0
     ) -> Removal | None:
-        """The group's move with a waiver for each pair in its way, all of which must give.
+        """The group's move with a waiver for each pair in its way.
 
-        None if a flexible part has no room to bend aside.
+        None if one cannot give after all, or a flexible part has no room to bend aside.
         """
         ids, waivers, cautions = self.scene.ids, [], []
         rest = set(present) - group
         for part in sorted(group):
             for other in self.scene.blockers(part, way, rest):
-                pair, needed = (ids[part], ids[other]), self.need(part, other, way, force)
+                pair, needed = (
+                    (ids[part], ids[other]),
+                    self.need(part, other, way, force, rough=False),
+                )
+                if needed == np.inf:
+                    return None
                 if not needed:
                     continue
                 waivers.append(Waiver(pair, self.kind(part, other), needed))

@@ -48,7 +48,9 @@ class EndOfRange(Motion):
         """The fewest moves come first. A place that was reached before is a loop, and fails."""
         level = [Place({part: np.zeros(3) for part in sorted(search.present)})]
         seen, least = {self._key(level[0].offsets)}, 2 * self.scene.tolerance
-        for _ in range(MOST_MOVES):
+        near, present = self.scene.neighbours, search.present
+        touching = [(one, other) for one in present for other in near[one] & present if one < other]
+        for _ in range(MOST_MOVES if effort.affords(self.scene, touching, FORMING) else 0):
             places, level = level, []
             for place in places:
                 shifts = {part: Pose.of(position=own) for part, own in place.offsets.items()}

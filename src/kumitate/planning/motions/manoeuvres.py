@@ -66,6 +66,7 @@ class Manoeuvres:
         self._cell = self.scene.tolerance / 8
         self._passages: list[dict[int, list[tuple[Passage, Passage]]]] = [{} for _ in self.pairs]
         self._play = self.scene.tolerance
+        self._measuring = 3 * len(self.lines)  # the effort for one pair in one place
         self.visited = 0
 
     def search(
@@ -75,6 +76,8 @@ class Manoeuvres:
 
         With `leaving`, only the split that takes just those parts off will do.
         """
+        if not self.effort.affords(self.scene, combinations(self.parts, 2), self._measuring):
+            return None
         wanted = sum(1 << self.parts.index(part) for part in leaving or ())
         for play in dict.fromkeys((self._clearance(), self.scene.tolerance)):
             self._play = play
@@ -203,7 +206,7 @@ class Manoeuvres:
         """For each line, the passage of the first part forward, and that of the second."""
         scene, (one, other) = self.scene, (self.parts[pair[0]], self.parts[pair[1]])
         placed = scene.pair(one, other).moved(Pose.of(position=apart))
-        self.effort.charge(scene, (one, other), 3 * len(self.lines))
+        self.effort.charge(scene, (one, other), self._measuring)
         if self._one_body[pair[0]] >> pair[1] & self._one_body[pair[1]] >> pair[0] & 1:
             return [(_HELD, _HELD)] * len(self.lines)
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from kumitate.planning.search import Search
 
 FEW_PARTS = 6  # up to this many, the search over all groups comes first
-EFFORT, PUZZLE_EFFORT = 80e3, 800e3
+EFFORT, PUZZLE_EFFORT = 50e3, 800e3
 BLOCKY, FACINGS = 20_000, 14  # a puzzle's piece: triangles, and ways that its faces look
 FEW_STOPS = 5
 

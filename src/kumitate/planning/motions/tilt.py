@@ -104,6 +104,8 @@ class RandomTree:
         return Move(self.names, vector(twist[:3]), turn)
 
     def _extended(self, node: Node, twist: Floats) -> Node | None:
+        if not self.carrier.effort.affords(self.scene, self.carrier.pairs, DISTANCE_EFFORT):
+            return None
         twist = self._along_contacts(node.pose, twist)
         if np.linalg.norm(twist) < self.scene.tolerance:
             return None

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MOST_AXES = 6
 ANGLE_STEP = 2.5  # degrees between the angles at which pulling is tried
 LEAST_TURN = 4.0
+ROUGH_STEP = 10.0  # degrees between the angles at which a turn is first looked at
 EFFORT = 50e3
 
 
@@ -56,7 +57,9 @@ def _twist(carrier: Carrier, point: Vector, axis: Vector) -> tuple[Removal | Non
     for push in ((), *pushes):
         start, options = push[0].pose() if push else Pose(), []
         for full in (360.0, -360.0):
-            most = full * carrier.share(start, Move(names, rotate=Turn(point, axis, full)))
+            # A close bore is slow to turn through exactly, so that waits until it would help.
+            turning = Move(names, rotate=Turn(point, axis, full))
+            most = full * carrier.share(start, turning, ROUGH_STEP / 360)
             jammed_by = carrier.stopper if jammed_by is None else jammed_by
             if abs(most) >= LEAST_TURN:
                 options += [
@@ -64,9 +67,9 @@ def _twist(carrier: Carrier, point: Vector, axis: Vector) -> tuple[Removal | Non
                     for way in ways
                     if (found := _window(carrier, start, Turn(point, axis, most), way))
                 ]
-        if options:
-            turn, way = min(options, key=lambda option: abs(option[0].degrees))
-            return Removal(carrier.moved, way, (*push, Move(names, rotate=turn))), None
+        for turn, way in sorted(options, key=lambda option: abs(option[0].degrees)):
+            if carrier.share(start, move := Move(names, rotate=turn)) == 1:
+                return Removal(carrier.moved, way, (*push, move)), None
     return None, jammed_by
 
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Container, Iterator, Set
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from kumitate.planning.search import Search
 
 LINES = 2500
+GLANCES = 45, 135, 250  # degrees
 WIELDY = 10  # times the bulk of what it is screwed to
 THREAD_HEIGHT = 0.87  # of the pitch: the full V of an ISO or UN thread
 WIDTH_SHARE = 0.19  # of the narrower part's width: more than any standard thread is deep
@@ -143,7 +145,9 @@ class Unscrew(Motion):
             return obstacle
 
         move = self._move(group, thread, way, cut)
-        for other in self._in_the_swing(group, thread, move, present):
+        driven = len(group) == 1 and problem.hardware[min(group)].driven
+        struck = () if driven else self._struck(group, move, present)
+        for other in chain(struck, self._in_the_swing(group, thread, move, present)):
             return other
         waivers = []
         for part, other, found in cut:
@@ -170,6 +174,20 @@ class Unscrew(Motion):
         turns = max(math.ceil(length / thread.pitch), 1)
         turn = Turn(thread.point, way, (-360.0 if thread.left_handed else 360.0) * turns)
         return Move(self.problem.names(group), vector(np.array(way) * turns * thread.pitch), turn)
+
+    def _struck(self, group: Group, move: Move, present: Container[int]) -> Iterator[int]:
+        """Some of what is in the swing, seen at a glance. A large part's envelope takes long."""
+        assert move.rotate is not None
+        scene = self.scene
+        for degrees in GLANCES:
+            pose = move.pose(degrees / abs(move.rotate.degrees))
+            for part in sorted(group):
+                body = scene.bodies[part].moved(pose)
+                for other in scene.near(*body.bounds):
+                    apart = other in present and other not in group
+                    excused = other in self.problem.threads[part] or scene.overlapping(part, other)
+                    if apart and not excused and scene.cross(body, scene.bodies[other]):
+                        yield other
 
     def _in_the_swing(
         self, group: Group, thread: Thread, move: Move, present: Container[int]

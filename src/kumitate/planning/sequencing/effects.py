@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kumitate.geometry.kernels.proximity import distance
 from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Vector
 from kumitate.model.plan import Step
@@ -114,5 +113,5 @@ def _apart(scene: Scene, ones: Set[int], others: Set[int]) -> float:
         for row in np.argsort(least):
             if least[row] >= best:
                 break
-            best = distance(scene.bodies[one], scene.bodies[rows[row]], shrunk=False, cap=best)
+            best = scene.distance(one, int(rows[row]), best)
     return float(f"{best:.4g}")

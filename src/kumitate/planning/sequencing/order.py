@@ -18,6 +18,7 @@ from kumitate.planning.subassembly import Subassembly
 
 LOOSE_HARDWARE = ("washer", "pin", "retaining-ring", "belt")
 RELEASED_TRIES = 6
+LARGE = 300  # parts
 
 
 class Rank(IntEnum):
@@ -51,6 +52,7 @@ class Order:
         self._queues: dict[Kind, list[tuple[int, float, int, int, int, Group]]] = defaultdict(list)
         self._watchers: dict[int, set[Group]] = defaultdict(set)
         self._awake: set[Group] = set()
+        self._deferred: set[Group] = set()
         self._adhoc: set[Group] = set()
         self._tickets = count()
         self._released: dict[int, None] = {}
@@ -66,8 +68,12 @@ class Order:
         if found := self._just_released():
             return found
         while True:
-            self._refresh()
-            kinds = [kind for kind, queue in self._queues.items() if queue and kind.rank <= worst]
+            # In a large piece most parts lie inside subassemblies, which nearly always go first.
+            for inner in (len(self.present) <= LARGE, True):
+                self._refresh(inner=inner)
+                kinds = [k for k, queue in self._queues.items() if queue and k.rank <= worst]
+                if inner or any(kind.rank < Rank.INNER_FASTENER for kind in kinds):
+                    break
             if not kinds:
                 return None
             if found := self._take(min(kinds, key=self._unnaturalness)):
@@ -113,7 +119,9 @@ class Order:
         self._released = dict.fromkeys(loose)
         if not loose:
             return None
-        self._refresh()
+        self._refresh(
+            inner=len(present) <= LARGE or any(self._is_inner(frozenset([part])) for part in loose)
+        )
         for part in sorted(
             loose,
             key=lambda part: (problem.bulk[problem.repeats[part]], problem.repeats[part], part),
@@ -152,8 +160,31 @@ class Order:
         ]
         self._awake |= set(map(frozenset, bundles)) | {frozenset([part]) for part in self.present}
 
-    def _refresh(self) -> None:
+    def _branch(self, thing: Group) -> set[int]:
+        """The other parts of the subassembly that a part or a unit is in."""
+        return self._branches.of[self._chief(thing)] - thing
+
+    def _is_inner(self, thing: Group) -> bool:
+        """Whether all that it touches or clamps is in its own subassembly."""
+        problem, part, others = self.problem, self._chief(thing), self._branch(thing)
+        joined = {*problem.scene.neighbours[part], *(own for own, _ in problem.clamps[part])}
+        return bool(others) and (joined & self.present) - {part} <= others
+
+    def _chief(self, thing: Group) -> int:
+        part = self.problem.single(thing)
+        assert part is not None
+        return part
+
+    def _refresh(self, *, inner: bool) -> None:
         awake, self._awake = self._awake, set()
+        if inner:
+            awake, self._deferred = awake | self._deferred, set()
+        else:
+            singles = (g for g in awake if g <= self.present and self.problem.single(g) is not None)
+            deferred = {group for group in singles if self._is_inner(group)}
+            awake, self._deferred = awake - deferred, self._deferred | deferred
+            for group in deferred:
+                self._free.pop(group, None)
         for group in sorted(awake, key=sorted):
             self._assess(group)
 
@@ -217,20 +248,15 @@ class Order:
         problem = self.problem
         if (part := problem.single(removal.parts)) is None:
             return Rank.GROUP if removal.parts in self._adhoc else Rank.SUBASSEMBLY
-        role, branch = problem.hardware[part].role, self._branches.of[part] - removal.parts | {part}
-        driven = problem.hardware[part].driven
+        role, driven = problem.hardware[part].role, problem.hardware[part].driven
         seated = role in ("insert", "o-ring") or problem.hardware[part].captive
         if seated or (removal.prelude and not driven):
             return Rank.LATE
         if not driven and role not in LOOSE_HARDWARE:
             if removal.waivers:
                 return Rank.LATE
-            return Rank.INNER_PART if len(branch) > 1 else Rank.PART
-        joined = {
-            *problem.scene.neighbours[part],
-            *(clamped for clamped, _ in problem.clamps[part]),
-        }
-        if len(branch) > 1 and joined & self.present <= branch:
+            return Rank.INNER_PART if self._branch(removal.parts) else Rank.PART
+        if self._is_inner(removal.parts):
             return Rank.INNER_FASTENER
         if awkward:
             return Rank.CRAMPED_FASTENER

@@ -1,5 +1,7 @@
 """Parts that look the same either way round, but are not."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from kumitate.geometry.kernels.depth import signed
@@ -29,6 +31,15 @@ def find_oddities(product: Product, scene: Scene) -> dict[str, Oddity]:
     return found
 
 
+def _lies_on(body: Body, points: Floats) -> bool:
+    """A few at a time, since most turns are soon seen to fail."""
+    misses = accumulate(
+        np.count_nonzero(abs(signed(body, some)[0]) >= body.solid.tolerance)
+        for some in np.split(points, (PROBES // 8, PROBES // 2))
+    )
+    return all(count <= (1 - NEARLY) * len(points) for count in misses)
+
+
 def _oddity(shape: Shape, solid: Solid) -> tuple[bool, Floats] | None:
     """Whether what differs is a recess, and the side of the box that it is on."""
     frame, mesh, body = frame_of(shape), shape.mesh, Body(solid, np.eye(4))
@@ -37,7 +48,7 @@ def _oddity(shape: Shape, solid: Solid) -> tuple[bool, Floats] | None:
     even = solid.samples[:PROBES] @ frame.T - middle
     details = corners[mesh.triangles[:: 1 + len(mesh.triangles) // PROBES]].mean(axis=1) - middle
     for turn in _HALF_TURNS:
-        if np.mean(abs(signed(body, (even * turn + middle) @ frame)[0]) < solid.tolerance) < NEARLY:
+        if not _lies_on(body, (even * turn + middle) @ frame):
             continue
         depths = signed(body, (details * turn + middle) @ frame)[0]
         buried, clear = depths > 2 * solid.tolerance, depths < -2 * solid.tolerance

@@ -232,7 +232,7 @@ def _divide(
 def _divided(one: Body, column: int, other: Body, *, inside: bool) -> tuple[Bools, Floats]:
     """One's true or shrunk surface against the other kind of the other's."""
     a, b = one.solid, other.solid
-    whole, out = np.zeros(len(a.triangles), np.bool_), np.empty((8192, SOURCE + 1))
+    whole, out = np.zeros(len(a.triangles), np.bool_), np.empty((1 << 15, SOURCE + 1))
     tables = a.triangles, a.nodes, column, one.seen_from(other), b.triangles, b.nodes
     rest = TRUE + INNER - column, inside, 1e-4 * a.tolerance, whole
     while (count := _divide(*tables, *rest, out)) > len(out):

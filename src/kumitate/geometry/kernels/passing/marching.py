@@ -113,7 +113,7 @@ def march(
     both = () if drawn is None else (drawn, np.linalg.inv(drawn))
     bounds = limit, sunk, SKIN_SHARE * mover.solid.tolerance, float(stops)
     for own, other, sense in ((mover, still, 1), (still, mover, -1)):
-        poses = np.array([own.pose, np.linalg.inv(other.pose), *both[::sense]])
+        poses = np.array([own.pose, other.inverse, *both[::sense]])
         some, angle = np.ascontiguousarray(points[sense < 0]), math.radians(move.rotate.degrees)
         solids = tables(own.solid), tables(other.solid)
         end = end and _march(*solids, poses, some, path, angle, sense * end, *bounds)
