@@ -176,3 +176,12 @@ def test_an_instruction_with_too_many_parts_or_no_geometry_loses_no_word():
     assert all(text.count(squeezed(item.name)) >= 2 for item in manual.items)
     assert all(words in text for words in ("Wireit.", "All×2"))
     assert index(illustrate(plan, manual, [True], SCREEN)).count("](fit-") == 1
+
+
+@pytest.mark.parametrize(("count", "pages"), [(26, [2]), (40, [1, 2])])
+def test_the_parts_list_gets_a_new_page_only_if_that_holds_all_of_it(tmp_path, count, pages):
+    plan = stack_plan([f"shim{n}x" for n in range(count)])
+    reader = PdfReader(*kumitate.manual(plan, tmp_path / "m.pdf"))
+    texts = [squeezed(page.extract_text()) for page in reader.pages]
+    front = texts[: next(n for n, text in enumerate(texts) if text.startswith("Explodedview"))]
+    assert [n for n, text in enumerate(front) if "shim" in text] == pages

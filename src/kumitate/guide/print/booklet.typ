@@ -35,6 +35,7 @@
 )
 #show heading.where(level: 2): it => text(size: 13pt, it.body)
 
+#let text-area() = (page.width - 2 * margin.x, page.height - margin.top - margin.bottom - 1mm)
 #let width-of(figure) = book.sizes.at(figure.file).at(0) * 1mm
 #let height-of(figure) = book.sizes.at(figure.file).at(1) * 1mm
 #let picture(figure, scale: 1) = image(figure.file, width: scale * width-of(figure), alt: figure.alt)
@@ -155,7 +156,7 @@
 // Each page takes as many steps as fit with their pictures at the least scale, and then its
 // pictures grow until it is full. A step is a function from a scale to its content.
 #let paged(steps) = context {
-  let (width, room) = (page.width - 2 * margin.x, page.height - margin.top - margin.bottom - 1mm)
+  let (width, room) = text-area()
   let set-at(some, scale, gap) = some.enumerate().map(((n, (opens, step))) => {
     if n > 0 { block(spacing: gap, width: 100%, stroke: (top: if not opens { hair })) }
     step(scale)
@@ -214,24 +215,29 @@
   list(..book.consumables)
 }
 
-// A list that can be checked without turning the page is worth some blank paper.
-#if book.entries.len() > 12 { pagebreak(weak: true) }
-#heading(words.parts)
-#let (hardware, others) = (true, false).map(own => book.entries.filter(e => (e.actual != none) == own))
-#tiles(others.map(own => (1, {
-  block(width: 100%, height: 19mm, below: 2mm, align(center + horizon, fitted(own.portrait, 38mm, 19mm)))
-  block(above: 0mm, named(own, own.size, own.remark))
-})))
-#if hardware.len() > 0 {
-  block(above: 6mm, sticky: true, grid(
-    columns: (1fr, 50mm), column-gutter: 8mm,
-    [*#words.true-size* \ #small(words.ruler)], [#ruler \ #small[0 #h(1fr) 50 mm]],
-  ))
-  let span(entry) = calc.min(4, calc.ceil((width-of(entry.actual) + 10mm) / 44mm))
-  tiles(hardware.map(own => (span(own), {
-    block(below: 1.8mm, named(own, own.size, own.remark))
-    block(above: 0mm, picture(own.actual))
+#let parts = {
+  heading(words.parts)
+  let (hardware, others) = (true, false).map(own => book.entries.filter(e => (e.actual != none) == own))
+  tiles(others.map(own => (1, {
+    block(width: 100%, height: 19mm, below: 2mm, align(center + horizon, fitted(own.portrait, 38mm, 19mm)))
+    block(above: 0mm, named(own, own.size, own.remark))
   })))
+  if hardware.len() > 0 {
+    block(above: 6mm, sticky: true, grid(
+      columns: (1fr, 50mm), column-gutter: 8mm,
+      [*#words.true-size* \ #small(words.ruler)], [#ruler \ #small[0 #h(1fr) 50 mm]],
+    ))
+    let span(entry) = calc.min(4, calc.ceil((width-of(entry.actual) + 10mm) / 44mm))
+    tiles(hardware.map(own => (span(own), {
+      block(below: 1.8mm, named(own, own.size, own.remark))
+      block(above: 0mm, picture(own.actual))
+    })))
+  }
+}
+// A list that can be checked without turning the page is worth some blank paper. A longer one is not.
+#context {
+  let (width, room) = text-area()
+  block(breakable: measure(parts, width: width).height > room, above: 9mm, width: 100%, parts)
 }
 
 #if book.overview != none {
