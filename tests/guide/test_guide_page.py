@@ -250,3 +250,9 @@ def test_a_drawing_is_seen_flat_however_it_is_dragged(page, offline):
         page.mouse.move(312, 308)
         page.mouse.up()
     assert shares[1] == pytest.approx(shares[0], abs=0.01)
+
+
+def test_a_question_mark_typed_with_shift_opens_help(page, offline):
+    offline(casket_plan(), "off/1")
+    page.keyboard.press("Shift+Slash")
+    expect(page.locator(".help")).to_be_visible()

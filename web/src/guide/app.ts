@@ -183,7 +183,9 @@ export class App {
 
   private pressed(event: KeyboardEvent): void {
     const { session } = this;
-    const modified = event.ctrlKey || event.metaKey || event.altKey || event.shiftKey;
+    // Most keyboards need Shift for "?".
+    const shifted = event.shiftKey && event.key !== "?";
+    const modified = event.ctrlKey || event.metaKey || event.altKey || shifted;
     if (modified || this.dialog.open || this.root.inert || session.busy) return;
     if (event.key === "Escape") {
       if (this.chosen.hidden) session.onChange();
