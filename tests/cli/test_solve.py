@@ -24,8 +24,9 @@ def test_json_has_the_poses_freedoms_and_operations(capsys):
 
 @pytest.mark.parametrize("name", ["posed.step", "posed.glb", "posed.yaml"])
 def test_posed_assembly_is_written(capsys, tmp_path, name):
-    code, out, _ = run(capsys, "solve", PINS, "--no-solids", "--compare", "-o", tmp_path / name)
+    code, out, err = run(capsys, "solve", PINS, "--no-solids", "--compare", "-o", tmp_path / name)
     assert (code, "on block, slides along x" in out, out.count(" solved ")) == (0, True, 3)
+    assert f"Wrote {tmp_path / name}" in err
     fork = kumitate.load(tmp_path / name).find("fork")
     assert sorted(np.ptp(fork.bounds, axis=0)) == pytest.approx([20, 33, 50], abs=1e-3)
 

@@ -80,6 +80,8 @@ def run(
         print(plain(f"Wrote {output}, with the parts as they are drawn."))
     elif solution.status == "solved":
         print(plain("\n".join(solution_lines(solution, most))))
+        if output:
+            print(plain(f"Wrote {output}"), file=sys.stderr)
     if compare:
         table = "\n".join(_comparison(assembly, scramble))
         print(table, file=sys.stderr if as_json else sys.stdout)
