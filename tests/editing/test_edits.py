@@ -1,5 +1,6 @@
 """Each kind of edit, read back from the saved file as any other command would read it."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import pytest
@@ -10,6 +11,7 @@ from support.replay import replay
 from support.robots import hinge_with_stop, servo_arm
 
 import kumitate
+from kumitate.api.guiding import manual_of
 from kumitate.editing.edits.base import RefusalError
 from kumitate.editing.edits.joints import AddJoint, ChangeJoint, SetBase
 from kumitate.editing.edits.keys import Forget
@@ -18,6 +20,8 @@ from kumitate.editing.edits.parts import Connect, Declare, Group, Infer, Title, 
 from kumitate.editing.edits.steps import AddStep, DropStep, Merge, Say, Split
 from kumitate.editing.questions import questions_of
 from kumitate.model.errors import InputError
+from kumitate.planning.arranging.arranger import Unmet
+from kumitate.planning.planner import Planning
 
 
 def saved(session):
@@ -76,6 +80,21 @@ def test_a_correction_reaches_the_guide_and_is_undone_exactly(session, edit, com
     assert saved(session) == after
 
 
+def test_words_and_undoing_plan_nothing_again_and_read_as_in_a_new_plan(session, monkeypatch):
+    session.apply(Connect(pairs=[("lens", "lamp")], joined="glued"))
+    edits = (
+        Declare(parts=["horn"], name="siren"),
+        Declare(parts=["lens"], part_number="L-7", note="Keep it clean."),
+        Say(step=step_of(session, "lid"), torque=2),
+        Split(step=step_of(session, "lid")),
+    )
+    for act in (*edits, *[-1] * 5):
+        with monkeypatch.context() as patch:
+            patch.delattr(Planning, "plan")
+            session.step(act) if act == -1 else session.apply(act)
+        assert session.now.manual == manual_of(kumitate.plan(session.file.path), "en")
+
+
 def test_a_unit_is_broken_again(session):
     session.apply(Group(groups=[["lamp", "lens"]], unit="bodies"))
     session.apply(Group(groups=[["lens"]], unit=None))
@@ -128,6 +147,21 @@ def test_an_impossible_order_names_its_blocker_and_the_nearest_that_works(sessio
     said = saved(session)
     assert said.index("the pad") < said.index("the lid") < said.index("the horn")
     assert said.count("\n", said.index("the pad"), said.index("the lid")) == 1
+
+
+def test_no_other_place_is_sought_where_the_order_cannot_be_changed(session, monkeypatch):
+    tries = []
+
+    def refused(now, rules, thorough=False):
+        tries.append(rules)
+        return replace(now.course, unmet=[Unmet(rules[0])])
+
+    monkeypatch.setattr("kumitate.editing.edits.order.SEARCHED", 3)
+    monkeypatch.setattr("kumitate.editing.edits.order._tried", refused)
+    first, *_, last = session.now.instructions
+    with pytest.raises(RefusalError, match="only within a subassembly"):
+        session.apply(Move(steps=[last], before=first))
+    assert len(tries) == 1
 
 
 def test_a_subassembly_is_built_aside_until_that_is_taken_back(session):

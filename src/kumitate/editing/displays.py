@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from kumitate.editing.outcome import Outcome
+from kumitate.editing.recent import Recent
 from kumitate.formats.assembly_file.entries import fields
 from kumitate.formats.assembly_file.joint_entries import JOINT_FIELDS
 from kumitate.formats.assembly_file.reader import sections_of
@@ -18,18 +19,16 @@ from kumitate.model.mechanism import Mechanism
 
 
 class Scenes:
-    """It keeps the views that it has measured, for as long as the product is seen alike."""
+    """It keeps the views that it has measured, for the last two ways of seeing the product."""
 
     def __init__(self) -> None:
-        self._finder: tuple[object, Viewfinder] | None = None
+        self._finders = Recent[Viewfinder](2)  # each takes 200 MB at 2,000 parts
         self._lock = threading.Lock()
 
     def of(self, now: Outcome) -> Json:
         """As the guide has them, but with the spares counted among the parts."""
         with self._lock:
-            if self._finder is None or self._finder[0] is not now.planning:
-                self._finder = now.planning, Viewfinder(now.built.product)
-            data = PageData(self._finder[1])
+            data = PageData(self._finders.of(now.planning, lambda: Viewfinder(now.built.product)))
             data.index = now.scene.index
             return {"job": data.job([now.manual], (), None), **data.tables(), "photos": []}
 

@@ -8,22 +8,23 @@ from pathlib import Path
 
 from kumitate.api.planning import placed
 from kumitate.editing.outcome import Outcome
+from kumitate.editing.recent import RECENT, Recent
 from kumitate.formats.assembly_file import reader
 from kumitate.formats.assembly_file.entries import Entry, text
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.yaml_file import parse
 from kumitate.geometry.copies import with_copies_shared
 from kumitate.geometry.scene import Scene
-from kumitate.model.assembly import Assembly
+from kumitate.guide.compose import Composer
+from kumitate.model.assembly import Annotation, Assembly
 from kumitate.model.authoring import Authoring
 from kumitate.model.plan import Plan
+from kumitate.model.product import Product
 from kumitate.model.revision import Memory
 from kumitate.planning.arranging.course import Course
 from kumitate.planning.limits import Limits
 from kumitate.planning.planner import Planning
 from kumitate.recognition.resolve import as_evidence, described, recognise
-
-RECENT = 4  # ways of seeing the product whose answers are kept, for undo
 
 Stamps = dict[str, tuple[int, int, int] | None]
 
@@ -47,8 +48,9 @@ class Evaluator:
         self.sources: Stamps = {}
         self._drawn: tuple[object, reader.Drawn] | None = None
         self._scene: tuple[object, Scene] | None = None
-        self._plannings: deque[tuple[object, Planning]] = deque(maxlen=RECENT)
-        self._last: tuple[Planning, Authoring, Plan, Course] | None = None
+        self._plannings, self._products = Recent[Planning](), Recent[Product]()
+        self._plans: deque[tuple[Planning, Authoring, Plan, Course]] = deque(maxlen=RECENT)
+        self._composers = Recent[Composer]()
 
     def outcome(self, content: str, memory: Memory | None) -> Outcome:
         sections = reader.sections_of(parse(content, self.path))
@@ -56,18 +58,23 @@ class Evaluator:
         assembly, sequel = reader.annotated(drawn, sections, memory)
         scene = self._placed(placed(assembly))
         planning = self._planning(scene)
-        plan, course = self._plan(planning, scene.assembly.authoring)
-        product = replace(planning.problem.product, assembly=scene.assembly)
-        if _names(scene.assembly) != _names(planning.scene.assembly):
-            product = described(product, scene)
-        others = (own for own in plan.notices if own not in planning.scene.assembly.notices)
+        bare, course = self._plan(planning, scene.assembly.authoring)
+        product, words = planning.problem.product, _words(scene.assembly)
+        if words != _words(planning.scene.assembly):
+            worded = replace(product, assembly=scene.assembly)
+            product = self._products.of((planning, words), lambda: described(worded, scene))
+        others = (own for own in bare.notices if own not in planning.scene.assembly.notices)
         plan = replace(
-            plan,
-            assembly=replace(scene.assembly, rules=plan.assembly.rules),
-            product=product,
+            bare,
+            assembly=replace(scene.assembly, rules=bare.assembly.rules),
+            product=replace(product, assembly=scene.assembly),
             notices=(*scene.assembly.notices, *others),
         )
-        return Outcome(content, drawn, sequel, scene, planning, plan, course)
+        # A composer keeps its sentences, and sets the author's remarks into them each time.
+        built = plan.without_spares()
+        composer = self._composers.of((bare, words), lambda: Composer(built, ["en"]))
+        (manual,) = composer.compose(built)
+        return Outcome(content, drawn, sequel, scene, planning, plan, course, built, manual)
 
     def _parts(self, sections: dict[str, Entry]) -> reader.Drawn:
         key = reader.drawing_of(sections)
@@ -86,35 +93,37 @@ class Evaluator:
         ]
         if self._scene is None or self._scene[0] != key:
             self._scene = key, Scene(with_copies_shared(assembly, None))
-            self._plannings.clear()
+            self._plannings = Recent()
         pairs = zip(assembly.parts, self._scene[1].assembly.parts, strict=True)
         parts = tuple(replace(new, shape=old.shape, pose=old.pose) for new, old in pairs)
         return self._scene[1].of(replace(assembly, parts=parts))
 
     def _planning(self, scene: Scene) -> Planning:
         own = as_evidence(scene).assembly
-        parts = [(part.name, part.path, part.fixed, part.declared) for part in own.parts]
+        parts = [(part.name, part.path, part.fixed, _unworded(part.declared)) for part in own.parts]
         key = parts, own.name, own.rules, own.bom, own.solids_split
-        for known, planning in self._plannings:
-            if known == key:
-                self._plannings.remove((known, planning))
-                break
-        else:
-            make = self._plannings[-1][1].successor if self._plannings else Planning
-            planning = make(scene, recognise(scene))
-        self._plannings.append((key, planning))
-        return planning
+        make = latest.successor if (latest := self._plannings.latest) else Planning
+        return self._plannings.of(key, lambda: make(scene, recognise(scene)))
 
     def _plan(self, planning: Planning, wishes: Authoring) -> tuple[Plan, Course]:
-        if self._last and self._last[0] is planning:
-            _, before, plan, course = self._last
+        for planner, before, plan, course in reversed(self._plans):
             kept = before.earlier.order and wishes.earlier in (before.earlier, course.earlier)
-            if kept and wishes.rules == before.rules:
+            if planner is planning and kept and wishes.rules == before.rules:
                 return plan, course
         plan = planning.plan((), (), Limits(), wishes=wishes)
-        self._last = planning, wishes, plan, planning.courses[plan]
-        return self._last[2:]
+        self._plans.append((planning, wishes, plan, planning.courses[plan]))
+        return self._plans[-1][2:]
 
 
-def _names(assembly: Assembly) -> object:
-    return {part: assembly.by_id[part].name for part in assembly.authoring.renamed}
+def _words(assembly: Assembly) -> object:
+    """What the author says of the parts that bears only on the guide's words and its list."""
+    renamed = assembly.authoring.renamed
+    return [
+        (part.id in renamed and part.name, part.declared.note, part.declared.part_number)
+        for part in assembly.parts
+    ]
+
+
+def _unworded(declared: Annotation) -> Annotation:
+    worded = declared.note or declared.part_number
+    return replace(declared, note="", part_number=None) if worded else declared

@@ -6,7 +6,6 @@ from functools import cached_property
 
 from kumitate.formats.assembly_file.reader import Drawn
 from kumitate.geometry.scene import Scene
-from kumitate.guide.compose import Composer
 from kumitate.guide.rereading import affected
 from kumitate.model.assembly import Assembly
 from kumitate.model.authoring import Earlier
@@ -23,7 +22,10 @@ from kumitate.recognition.revisions.marks import marks_of
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`planning` may know the parts by earlier names; `scene` and `plan` have the present ones."""
+    """`planning` may know the parts by earlier names; `scene` and `plan` have the present ones.
+
+    `built` is the plan without its spares.
+    """
 
     text: str
     drawn: Drawn
@@ -32,6 +34,8 @@ class Outcome:
     planning: Planning
     plan: Plan
     course: Course
+    built: Plan
+    manual: Manual
 
     @property
     def assembly(self) -> Assembly:
@@ -40,14 +44,6 @@ class Outcome:
     @property
     def product(self) -> Product:
         return self.plan.product
-
-    @cached_property
-    def built(self) -> Plan:
-        return self.plan.without_spares()
-
-    @cached_property
-    def manual(self) -> Manual:
-        return Composer(self.built, ["en"]).compose(self.built)[0]
 
     @cached_property
     def instructions(self) -> dict[str, Instruction]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from kumitate.editing.recent import Recent
 from kumitate.formats.assembly_file.document import Document
 from kumitate.formats.assembly_file.memory_file import memory_path, memory_text
 from kumitate.formats.assembly_file.reader import VERSION, sections_of
@@ -27,6 +28,7 @@ class SavedFile:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path, self.encoding = path, encoding
         self.held, self.text = self.content(), self.read()
+        self._memories = Recent[str]()
 
     @classmethod
     def of(cls, source: Path, output: Path | None, encoding: str | None) -> "SavedFile":
@@ -99,8 +101,9 @@ class SavedFile:
                 with suppress(OSError):
                     place.chmod(mode)
         self.held, self.text = content, text
+        remembered = self._memories.of(memory, lambda: memory_text(memory))
         try:
-            write_files({memory_path(self.path): memory_text(memory)})
+            write_files({memory_path(self.path): remembered})
         except InputError as error:
             return f"Your edit is saved, but not the order of the other steps: {error}"
         return ""

@@ -1,6 +1,6 @@
 """Changes to the order of work. The planner tries each before it is written down."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import ClassVar, Literal
@@ -22,6 +22,8 @@ from kumitate.planning.limits import Limits
 from kumitate.planning.sequencing.sequence import SEARCHED
 
 WIDENINGS = 4  # of a subassembly, by what is in its way
+
+Offers = list[tuple[str, Edit]]
 
 
 class Move(Edit):
@@ -47,7 +49,7 @@ class Move(Edit):
         elif rules := self._rules(now, moving, goal):
             course = _tried(now, rules, self.thorough)
             if course.unmet:
-                raise _refusal(now, course.unmet[0], self._offers(now, moving, goal))
+                raise _refusal(now, course.unmet[0], lambda: self._offers(now, moving, goal))
             words += _keep(ledger, now, rules, course)
         return words
 
@@ -66,9 +68,9 @@ class Move(Edit):
                 rules += [Precedence(own, other) for own in pairs_of(now, said[place])]
         return rules
 
-    def _offers(self, now: Outcome, moving: Sequence[int], goal: int) -> list[tuple[str, Edit]]:
+    def _offers(self, now: Outcome, moving: Sequence[int], goal: int) -> Offers:
         """The nearest place that works, by bisection: a step only meets more on its way."""
-        names, offers = [*now.instructions, None], list[tuple[str, Edit]]()
+        names, offers = [*now.instructions, None], Offers()
         works, fails = moving[0] if goal <= moving[0] else moving[-1] + 1, goal
         while abs(works - fails) > 1:
             rules = self._rules(now, moving, middle := (works + fails) // 2)
@@ -92,14 +94,15 @@ class Subassembly(Edit):
             raise InputError("Choose two parts or more, besides screws, to build together.")
         course = _tried(now, [rule], self.thorough)
         if course.unmet:
-            raise _refusal(now, course.unmet[0], self._offers(now, rule, course.unmet[0]))
+            unmet = course.unmet[0]
+            raise _refusal(now, unmet, lambda: self._offers(now, rule, unmet))
         return f"Build {now.called(self.parts)} together first" + _keep(ledger, now, [rule], course)
 
     def _rule(self, now: Outcome, parts: Sequence[str]) -> Subgroup:
         leads = {now.product.thing(part)[0] for part in parts} - now.product.set_aside
         return Subgroup(tuple(now.known(leads)))
 
-    def _offers(self, now: Outcome, rule: Subgroup, unmet: Unmet) -> list[tuple[str, Edit]]:
+    def _offers(self, now: Outcome, rule: Subgroup, unmet: Unmet) -> Offers:
         """With what it would shut out, or be kept out by."""
         wider = rule
         for _ in range(WIDENINGS):
@@ -125,7 +128,7 @@ class Afresh(Edit):
         return "Plan the order afresh"
 
 
-def _harder(edit: Edit, thorough: bool) -> list[tuple[str, Edit]]:
+def _harder(edit: Edit, thorough: bool) -> Offers:
     return [] if thorough else [("Search harder", edit.model_copy(update={"thorough": True}))]
 
 
@@ -164,7 +167,8 @@ def _keep(ledger: Ledger, now: Outcome, rules: Sequence[Rule], course: Course) -
     return f", in place of {count} earlier decision{'s' * (count > 1)}" if failed else ""
 
 
-def _refusal(now: Outcome, unmet: Unmet, offers: Sequence[tuple[str, Edit]]) -> RefusalError:
+def _refusal(now: Outcome, unmet: Unmet, offering: Callable[[], Offers]) -> RefusalError:
+    """Offers take many plans to find, so they are sought only where they can help."""
     if unmet.blockers:
         moved, blockers = _listed(now, unmet.parts), _listed(now, unmet.blockers)
         message = f"No way was found for that order: {moved} could not get past {blockers}."
@@ -174,11 +178,12 @@ def _refusal(now: Outcome, unmet: Unmet, offers: Sequence[tuple[str, Edit]]) -> 
         )
     elif len(now.built.assembly.parts) > SEARCHED:
         message = f"The order can be changed only within a subassembly of up to {SEARCHED} parts."
-        offers = ()
+        return RefusalError(message, unmet, ())
     else:
         message = "No way was found for that order."
+    offers = offering()
     if pairs := _meeting(now, unmet):
-        offers = [*offers, ("It does fit: take my word", Vouch(pairs=pairs))]
+        offers.append(("It does fit: take my word", Vouch(pairs=pairs)))
     return RefusalError(message, unmet, offers)
 
 
