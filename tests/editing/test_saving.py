@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
@@ -128,6 +129,19 @@ def test_a_second_tab_adds_to_the_first_and_never_overwrites_it_unseen(session):
     for edit in ("undo", {"kind": "move", "steps": ["horn"], "before": None}, note | {"note": "2"}):
         assert "elsewhere" in sent(client, old, edit)["error"]
     assert all(own in session.file.path.read_text() for own in ("First.", "cushion"))
+
+
+def test_edits_go_on_while_joints_are_sought(session, monkeypatch):
+    client = client_of(session)
+
+    def sought(*_):
+        reply = pool.submit(sent, client, state, renaming("pad", "cushion")).result(timeout=60)
+        raise InputError(reply["done"])
+
+    state = state_of(client)
+    monkeypatch.setattr("kumitate.editing.mechanisms.find_mechanism", sought)
+    with ThreadPoolExecutor() as pool:
+        assert client.get("/joints").json()["error"] == "Rename pad to cushion"
 
 
 def test_what_was_answered_outlives_a_killed_server(cad):

@@ -1,4 +1,4 @@
-"""Answers the editor's page: one request at a time, each with the state that has come of it."""
+"""Answers the editor's page: one edit at a time, each with the state that has come of it."""
 
 import hashlib
 import threading
@@ -70,13 +70,14 @@ class Desk:
         return {"revision": revision, **self._scenes.of(now)}
 
     def joints(self) -> Json:
+        """The search may take minutes, so edits go on meanwhile."""
         with self._lock:
             now = self.current()
             reply = {"revision": self.session.revision, "corrections": corrections(now)}
-            try:
-                return reply | joints_data(now, self.session.mechanisms.of(now))
-            except KumitateError as error:
-                return reply | {"error": str(error)}
+        try:
+            return reply | joints_data(now, self.session.mechanisms.of(now))
+        except KumitateError as error:
+            return reply | {"error": str(error)}
 
     def _state(self) -> Json:
         session = self.session

@@ -1,10 +1,11 @@
 """The mechanism of each state of the file. Joints are found again only if they may differ."""
 
-from collections import deque
+import threading
 from dataclasses import replace
 
 from kumitate.api.mechanisms import mechanism
 from kumitate.editing.outcome import Outcome
+from kumitate.editing.recent import Recent
 from kumitate.kinematics.edits import with_edited_joints
 from kumitate.kinematics.finding.resolve import find_mechanism
 from kumitate.model.mechanism import Mechanism
@@ -12,7 +13,7 @@ from kumitate.model.mechanism import Mechanism
 
 class Mechanisms:
     def __init__(self) -> None:
-        self._found: deque[tuple[object, Mechanism]] = deque(maxlen=4)
+        self._found, self._lock = Recent[Mechanism](), threading.Lock()
 
     def of(self, now: Outcome) -> Mechanism:
         assembly = now.assembly
@@ -20,8 +21,7 @@ class Mechanisms:
             return mechanism(assembly)
         shaping = (own for own in assembly.joints if own.kind or own.axis or own.point)
         key = now.planning, assembly.base, [(o.parts, o.kind, o.axis, o.point) for o in shaping]
-        found = next((own for known, own in self._found if known == key), None)
-        if found is None:
-            self._found.append((key, found := find_mechanism(now.scene, now.product)))
+        with self._lock:
+            found = self._found.of(key, lambda: find_mechanism(now.scene, now.product))
         edited = replace(found.assembly, joints=assembly.joints)
         return with_edited_joints(replace(found, assembly=edited))
