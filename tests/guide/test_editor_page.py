@@ -26,6 +26,10 @@ SHOWS_A_BLOCKER = """() => {
     return data.filter(crimson).length > 100;
 }"""
 
+SHOWS_A_CHOSEN_PART = SHOWS_A_BLOCKER.replace(
+    "red > 2.5 * data[n + 1] && data[n + 2] > data[n + 1]", "red > 100 + data[n + 2]"
+)
+
 
 class Author:
     def __init__(self, page, folder):
@@ -131,6 +135,18 @@ def test_a_clicked_face_becomes_the_top(editing, page):
     canvas.click(position={"x": size["width"] * 0.42, "y": size["height"] * 0.6})
     expect(page.get_by_role("status").first).to_contain_text("which way is up")
     assert kumitate.plan(author.file).product.up == (0, -1, 0)
+
+
+def test_a_part_too_small_to_see_is_closed_in_on_and_not_drawn_again_for_a_new_name(editing, page):
+    author = editing({"bed": box((0, 0, 0), (900, 900, 50)), "pip": box((0, 0, 50), (6, 6, 56))})
+    author.choose("pip")
+    page.wait_for_function(SHOWS_A_CHOSEN_PART)
+    canvas = page.locator(".frame > canvas")
+    expect(canvas).to_have_attribute("data-drawn", "fine")
+    canvas.evaluate("own => own.dataset.drawn = 'before'")
+    author.write("Name", "stud")
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert canvas.get_attribute("data-drawn") == "before"
 
 
 def test_a_question_is_answered_with_one_click(editing, page):

@@ -114,7 +114,7 @@ function App({ editor, stage, frame }: Props & { frame: HTMLElement }) {
           {tab === "joints" && <JointPanel editor={editor} />}
         </section>
         <section class="stage" aria-label="Model">
-          <Messages editor={editor} />
+          <Messages editor={editor} waiting={stage.waiting} />
           <div ref={(holder) => void (holder?.contains(frame) || holder?.append(frame))} />
           <div class="toolbar">
             {tab === "steps" && step && !step.own && !link.refusal && (

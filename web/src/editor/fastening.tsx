@@ -127,7 +127,8 @@ export function InferredList({ editor }: { editor: Editor }) {
         return (
           <fieldset class={`inferred ${verdict}`} key={key}>
             <legend>
-              <strong>{own.words}</strong> through {one} and {other}
+              <strong>{own.words}</strong>{" "}
+              {isScrew ? `through ${one} and ${other}` : `for ${one}, at ${other}`}
               {all.length > 1 && `, in ${counted(all.length, "place")}`}
             </legend>
             {verdict === "accepted" && isScrew && (

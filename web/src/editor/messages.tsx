@@ -4,7 +4,7 @@ import { Button, Icon } from "./controls";
 import type { Editor } from "./editor";
 import { counted, type Edit } from "./state";
 
-export function Messages({ editor }: { editor: Editor }) {
+export function Messages({ editor, waiting }: { editor: Editor; waiting: boolean }) {
   const { link, state } = editor;
   const { refusal } = link;
   const unread = state.steps.filter((step) => step.unread);
@@ -21,6 +21,11 @@ export function Messages({ editor }: { editor: Editor }) {
         <div class="message" role="status">
           <Icon name="target" />
           <p>Click a face that should point up. Escape cancels.</p>
+        </div>
+      )}
+      {waiting && !trouble && (
+        <div class="message late" role="status">
+          <p class="busy">Choosing the views of the steps…</p>
         </div>
       )}
       {trouble && (

@@ -25,6 +25,8 @@ import type { Mechanism, Refusal, Scenes } from "./state";
 const FLAG = "#d61f69";
 const SQUARE = Math.cos((4 * Math.PI) / 180); // a face that leans less is taken for level
 const MOST_PINS = 6;
+const SPECK = 0.02; // of the picture: parts that take up less cannot be made out
+const SURROUNDINGS = 4; // times their size, round the parts that the view closes in on
 
 export class Stage {
   readonly viewer: Viewer;
@@ -37,6 +39,7 @@ export class Stage {
   private mechanism: Mechanism | null = null;
   private shown: unknown[] = [];
   private framed = "";
+  private sought = "";
   private press: PointerEvent | null = null;
 
   constructor(
@@ -58,23 +61,30 @@ export class Stage {
     return new Vector3(0, 0, 1).applyQuaternion(this.viewer.view.turn).toArray();
   }
 
+  /** For the views of the steps, which come after the state that they are of. */
+  get waiting(): boolean {
+    const { link, state, tab } = this.editor;
+    return tab === "steps" && !link.refusal && link.scenes?.revision !== state.revision;
+  }
+
   /** It draws again only if what it shows has changed, and moves only to another subject. */
   show(): void {
-    const { editor } = this;
+    const { editor, viewer, waiting } = this;
     const { link, state, tab, step } = editor;
     const wanted = [state, tab, editor.chosen, editor.question, editor.joint, editor.pickingUp];
     const all = [...wanted, step, link.refusal, link.scenes, link.joints];
     if (all.every((own, place) => own === this.shown[place])) return;
-    const waiting = tab === "steps" && !link.refusal && link.scenes?.revision !== state.revision;
     if (waiting && this.shown.length) return;
+    const picture = () => JSON.stringify([viewer.parts.looks, viewer.parts.poses, viewer.marks]);
+    const before = picture();
     this.shown = all;
     this.shot = null;
-    this.viewer.marks = [];
-    this.viewer.canvas.style.cursor = editor.pickingUp ? "crosshair" : "";
+    viewer.marks = [];
+    viewer.canvas.style.cursor = editor.pickingUp ? "crosshair" : "";
     if (link.refusal?.parts.length) this.showRefusal(link.refusal);
     else if (tab === "steps" && step && link.scenes && !waiting) this.showStep(link.scenes);
     else this.showWhole();
-    this.viewer.redraw();
+    if (picture() !== before) viewer.redraw();
   }
 
   scrub(progress: number): void {
@@ -96,11 +106,17 @@ export class Stage {
     this.pose();
   }
 
-  /** The chosen parts, or with none all that is shown. */
+  /** The subject, or with none all that is shown. */
   fit(): void {
-    const { chosen, tab } = this.editor;
-    const some = tab === "parts" && chosen.length ? chosen : this.viewer.parts.shown();
-    this.viewer.flyTo(this.fitted(some, some === chosen ? 1.8 : undefined));
+    const { subject, viewer } = this;
+    viewer.flyTo(subject.length ? this.fitted(subject, 1.8) : this.fitted(viewer.parts.shown()));
+  }
+
+  /** The chosen parts, or the first of the like groups that a question is about. */
+  private get subject(): number[] {
+    const { tab, chosen, state, question } = this.editor;
+    if (tab === "questions") return state.questions[question]?.groups[0] ?? [];
+    return tab === "parts" ? chosen : [];
   }
 
   private showWhole(): void {
@@ -120,7 +136,29 @@ export class Stage {
     if (tab === "joints" && link.joints && link.joints.error === undefined)
       this.showJoints(link.joints);
     const [up, front] = state.orientation.map((axis) => new Vector3(...axis));
-    this.frame(`whole ${state.orientation}`, viewer.overview(undefined, up, front));
+    const [whole, overview] = [`whole ${state.orientation}`, viewer.overview(undefined, up, front)];
+    const sought = hiding && marked.length ? this.subject : [];
+    const entering = whole !== this.framed;
+    this.frame(whole, overview);
+    if (sought.length && (entering || String(sought) !== this.sought))
+      this.seek(sought, entering ? overview : viewer.view, overview);
+    this.sought = String(sought);
+  }
+
+  /** Closes in on parts that are too small to make out in this view, or are outside it. */
+  private seek(parts: number[], from: View, overview: View): void {
+    const { viewer } = this;
+    const { clientWidth: width, clientHeight: height } = viewer.canvas;
+    const fromWorld = cameraFromWorld(from.turn);
+    const close = framing(viewer.parts.outline(parts, fromWorld), from.turn, from.up, 1);
+    const [scale, least, most] = [from, close, overview].map((view) =>
+      unitsPerPixel(view, width, height),
+    );
+    const margin = Math.min(SURROUNDINGS, most / least);
+    const { x, y } = close.centre.clone().sub(from.centre).applyMatrix4(fromWorld);
+    const outside = Math.max(Math.abs(x) / width, Math.abs(y) / height) > scale / 2;
+    if (outside || least < SPECK * scale)
+      viewer.flyTo({ ...close, width: margin * close.width, height: margin * close.height });
   }
 
   private showJoints(mechanism: Mechanism): void {
@@ -171,7 +209,8 @@ export class Stage {
     this.shot = new Shot(viewer.parts, bench, stop, "on");
     const subject = [editor.step?.id, place, stop.up, stop.view.round, stop.view.above];
     this.frame(String(subject), this.shot.view);
-    this.scrub(0);
+    this.progress = 0;
+    viewer.marks = this.shot.show(1);
   }
 
   /** The parts wait outside, on the way that is most nearly open. */
