@@ -149,6 +149,20 @@ def test_a_part_too_small_to_see_is_closed_in_on_and_not_drawn_again_for_a_new_n
     assert canvas.get_attribute("data-drawn") == "before"
 
 
+def test_a_long_list_shows_its_top_after_a_search_has_scrolled_it_back(editing, page):
+    tiles = {
+        f"tile {n}x": box((0, 0, 0), (5, 5, 5)).translate((n % 18 * 9, n // 18 * 9, 0))
+        for n in range(310)
+    }
+    editing({"bed": box((0, 0, -5), (170, 170, 0))} | tiles)
+    page.locator(".rows").evaluate("own => own.scrollTo(0, 1e5)")
+    expect(page.get_by_role("treeitem", name="tile 309x")).to_be_visible()
+    page.get_by_role("searchbox").fill("bed")
+    expect(page.get_by_role("treeitem")).to_have_count(1)
+    page.get_by_role("searchbox").fill("")
+    expect(page.get_by_role("treeitem", name="tile 3x")).to_be_visible()
+
+
 def test_a_question_is_answered_with_one_click(editing, page):
     author = editing(linked_solids())
     author.tab("Questions")

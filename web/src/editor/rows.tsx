@@ -23,7 +23,8 @@ interface Props {
 export function Rows({ attributes, heights, active, chosen, choose, row, onKey }: Props) {
   const box = useRef<HTMLDivElement>(null);
   const anchor = useRef(active);
-  const [scrolled, setScrolled] = useState(0);
+  const [, redraw] = useState(0);
+  const scrolled = box.current?.scrollTop ?? 0;
   const tops = [0];
   for (const height of heights) tops.push(tops[tops.length - 1] + height);
   const selected = new Set(chosen);
@@ -79,7 +80,7 @@ export function Rows({ attributes, heights, active, chosen, choose, row, onKey }
     <div
       class="rows"
       ref={box}
-      onScroll={() => heights.length > ALL_UP_TO && setScrolled(box.current?.scrollTop ?? 0)}
+      onScroll={() => heights.length > ALL_UP_TO && redraw((count) => count + 1)}
     >
       <div
         {...{ ...attributes, onKeyDown, "aria-multiselectable": true }}
