@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -158,6 +159,26 @@ def test_what_was_answered_outlives_a_killed_server(cad):
             server.kill()
     assert sentences(opened(cad)) == [step["sentence"] for step in shown]
     assert "siren" in shown[-1]["sentence"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Ctrl+C cannot be sent to just one process")
+def test_ctrl_c_waits_for_no_long_search(cad):
+    program = (
+        "import threading, kumitate.editing.mechanisms as own; from kumitate.cli.main import main;"
+        "own.find_mechanism = lambda *_: print(flush=True) or threading.Event().wait(); main()"
+    )
+    command = [sys.executable, "-c", program, "edit", cad, "--no-open"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as server, ThreadPoolExecutor() as pool:
+        try:
+            address, _ = server.stdout.readline().split()[-1], server.stdout.readline()
+            asked = pool.submit(httpx.get, f"{address}joints", timeout=60, trust_env=False)
+            server.stdout.readline()
+            server.send_signal(signal.SIGINT)
+            assert "Traceback" not in server.communicate(timeout=60)[1]
+        finally:
+            server.kill()
+    assert "was stopped" in asked.result().json()["error"]
 
 
 def test_the_decisions_hold_without_the_memory_of_the_order(session):

@@ -1,13 +1,15 @@
 """The editor's local server. It has the guards of the guide's, and reads no path from a request."""
 
+import asyncio
 import tempfile
+import threading
 from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request as Message
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
@@ -84,7 +86,9 @@ def _endpoint(
         async for chunk in message.stream():  # all is taken, or the browser would see no reply
             body += chunk if len(body) <= MAX_PHOTO_BYTES else b""
         try:
-            response = await run_in_threadpool(answer, message, bytes(body))
+            response = await _in_background(lambda: answer(message, bytes(body)))
+        except asyncio.CancelledError:
+            response = JSONResponse({"error": "Kumitate was stopped before it had done that."}, 503)
         except ValidationError as error:
             first = error.errors()[0]
             field = next((own for own in reversed(first["loc"]) if isinstance(own, str)), "edit")
@@ -95,3 +99,18 @@ def _endpoint(
         return response
 
     return endpoint
+
+
+def _in_background(work: Callable[[], Response]) -> Awaitable[Response]:
+    """Unlike a pool's thread, this one does not keep the process from ending at Ctrl+C."""
+    future = Future[Response]()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    future.set_running_or_notify_cancel()
+    threading.Thread(target=run, daemon=True).start()
+    return asyncio.wrap_future(future)
