@@ -180,3 +180,8 @@ def test_pasted_spaces_and_a_stray_byte_do_not_change_the_names(tmp_path):
     text = "kumitate:\xa01\nunits: ｍｍ\nparts:\n\xa0\xa0Gehäuse:\n  Stück:\n"
     (tmp_path / "a.yaml").write_bytes(text.encode() + b"# \xff\n")
     assert [part.name for part in load(tmp_path / "a.yaml").parts] == ["Gehäuse", "Stück"]
+
+
+def test_unit_of_a_part_may_be_in_any_letter_case(read):
+    assembly = read("Unit: cm\nparts: {a: {Unit: motor, pose: {position: [1, 0, 0]}}}")
+    assert (assembly.parts[0].declared.unit, assembly.parts[0].pose.position[0]) == ("motor", 10)

@@ -148,5 +148,5 @@ class Document:
 
 
 def _spelt(holder: Any, field: str) -> str:
-    spelt = (key for key in holder if key == field or field_name(str(key)) == field)
+    spelt = (key for key in holder if key == field or field_name(str(key), [field]) == field)
     return str(next(spelt, field))

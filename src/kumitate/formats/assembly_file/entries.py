@@ -108,9 +108,10 @@ class Entry:
         return low, high
 
 
-def field_name(key: str) -> str:
+def field_name(key: str, known: Collection[str] = ()) -> str:
+    """A part has a `unit`, which at the top of the file is a spelling of `units`."""
     name = key.strip().casefold().replace("-", "_").replace(" ", "_")
-    return SPELLINGS.get(name, name)
+    return name if name in known else SPELLINGS.get(name, name)
 
 
 def fields(
@@ -121,7 +122,7 @@ def fields(
         raise entry.error(f"needs a mapping with some of the fields: {', '.join(known)}")
     found, owner = {}, "" if entry.what == "the file" else f"{entry.what}: "
     for key in entry.data or ():
-        name = key if key in known else field_name(key)
+        name = key if key in known else field_name(key, known)
         if name not in known:
             raise entry[key].error(f'has no field "{key}"; its fields are: {", ".join(known)}')
         if name in found:
