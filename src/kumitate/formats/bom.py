@@ -65,7 +65,7 @@ def with_bom(assembly: Assembly, path: Path, encoding: str | None = None) -> Ass
 
 
 def _sheets(path: Path, encoding: str | None) -> tuple[list[list[Row]], tuple[Notice, ...]]:
-    if read_bytes(path, first=4)[:4] not in _WORKBOOKS:
+    if read_bytes(path, first=4) not in _WORKBOOKS:
         table = read_table(path, [w for words in _COLUMNS.values() for w in words], encoding)
         return [[Row(0, table.header), *table.rows]], table.notices
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
@@ -153,14 +153,14 @@ def _line(cells: dict[str, str], row: int) -> BomLine | None:
         name, number = name or number, ""
     detail = cells.get("detail", "")
     texts = name, code, cells.get("file", ""), f"{name} {detail}" if detail else ""
-    if not any(texts[:3]) or _TOTAL.fullmatch(_folded(name or code) or "-"):
+    shown = name or code or texts[2]
+    if _TOTAL.fullmatch(_folded(shown) or "-"):
         return None
     count = _COUNT.fullmatch(unicodedata.normalize("NFKC", cells.get("quantity", "")).casefold())
     source = _folded(cells.get("source", ""))
     bought = True if source in _YES else False if source in _NO else _is_bought(source)
     if bought is None and (supplier := cells.get("supplier", "").strip("- ")):
         bought = _is_bought(supplier) is not False
-    shown = name or code or texts[2]
     quantity = float(count[1]) if count else None
     return BomLine(shown, tuple(filter(None, texts)), row, quantity, number, code, bought)
 
