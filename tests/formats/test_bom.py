@@ -7,3 +7,11 @@ def test_parts_may_be_listed_by_their_files_alone(tmp_path):
     (tmp_path / "bom.csv").write_text("File name,Qty\nbase.stl,1\nfoot.stl,4\nTotal,5\n")
     lines = with_bom(Assembly("stool", ()), tmp_path / "bom.csv").bom
     assert [(line.name, line.quantity) for line in lines] == [("base.stl", 1), ("foot.stl", 4)]
+
+
+def test_bill_of_materials_and_photographs_travel_with_their_assembly_file(tmp_path):
+    text = "kumitate: 1\nBOM: list.csv\nsteps: [{text: Glue it., photo: glue.jpg}]\n"
+    for name in ("kit.yaml", "list.csv", "glue.jpg", "other.csv"):
+        (tmp_path / name).write_text(text)
+    (files,) = assemblies_in(tmp_path, tmp_path / "out").values()
+    assert [file.name for file in files] == ["kit.yaml", "glue.jpg", "list.csv"]

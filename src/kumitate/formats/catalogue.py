@@ -16,7 +16,14 @@ from kumitate.model.errors import InputError
 
 _TEXTS = (".yaml", ".yml", ".json", ".xml", ".gltf")
 _MARKS = re.compile(r"kumitate\"?\s*:|<SimscapeMultibodyImportXML|\"(rootAssembly|subAssemblies)\"")
-_NAMES = re.compile(r"\"([^\"\n]+)\"|'([^'\n]+)'|\b(?:file|source):[ \t]*([^\s\"'][^\n,}#]*)")
+_NAMES = re.compile(
+    r"\"([^\"\n]+)\"|'([^'\n]+)'|\b(?i:file|source|bom|photo):[ \t]*([^\s\"'][^\n,}#]*)"
+)
+# Besides other inputs: glTF's buffers, bills of materials, and photographs.
+_ATTACHED = (
+    ".bin", ".csv", ".tsv", ".txt", ".md", ".xls", ".xlsx", ".ods",
+    ".jpg", ".jpeg", ".png", ".webp",
+)  # fmt: skip
 
 
 def assemblies_in(folder: Path, skipped: Path) -> dict[Path, list[Path]]:
@@ -79,7 +86,7 @@ def _referred(file: Path) -> Iterator[Path]:
         path = Path(os.path.normpath(file.parent / name))
         with contextlib.suppress(OSError, ValueError):
             path = path if path.exists() else beside.get(path.name.casefold(), path)
-            if path.is_file() and path.suffix.lower() in (*ENDINGS, ".bin"):
+            if path.is_file() and path.suffix.lower() in (*ENDINGS, *_ATTACHED):
                 yield path
             elif path.is_dir() and file.suffix.lower() != ".xml":
                 yield from (f for f in sorted(path.iterdir()) if f.suffix.lower() in MESH_ENDINGS)
