@@ -252,3 +252,13 @@ def test_mate_on_the_wrong_features_is_refused():
     rig = Rig("a", "b").mate("fits", "a", "b", plane((0, 0, 0), Z), point((0, 0, 0)), name="odd")
     with pytest.raises(InputError, match='mate "odd": `fits` cannot join a plane and a point'):
         solve(rig.assembly())
+
+
+@pytest.mark.parametrize("order", [("base", "part"), ("part", "base")])
+@pytest.mark.parametrize(("kind", "height"), [("against", 4), ("fits", -4)])
+def test_aligned_offset_counts_from_the_first_feature_in_any_order_of_parts(order, kind, height):
+    rig, feature = Rig(), (plane if kind == "against" else line)((0, 0, 0), Z)
+    for name in order:
+        rig.add(name, fixed=name == "base")
+    rig.mate(kind, "base", "part", feature, feature, value=4, sense="aligned")
+    assert solve(rig.assembly()).poses["part"].position == pytest.approx((0, 0, height))

@@ -250,7 +250,9 @@ def poses_of(assembly: Assembly) -> Floats:
 
 def _canonical(mate: Mate, index: Mapping[str, int]) -> Mate:
     """The mate with its earlier part first, so that the order of its sides changes nothing."""
-    one_sided = mate.value and mate.kind not in ("against", "fits", "angle", "tangent")
+    # An offset is the same from either side only while the two axes are opposed.
+    facing = mate.kind in ("against", "fits") and mate.sense != "aligned"
+    one_sided = mate.value and not (facing or mate.kind in ("angle", "tangent"))
     if one_sided or index[mate.parts[0]] < index[mate.parts[1]]:
         return mate
     return replace(mate, parts=mate.parts[::-1], features=mate.features[::-1])
