@@ -77,7 +77,8 @@ def test_belt_carries_the_carriage_that_grips_one_of_its_strands(side):
 
 
 @pytest.mark.parametrize(
-    ("name", "lead", "sure"), [("lead screw Tr8x2", 2, "medium"), ("spindle", 8, "low")]
+    ("name", "lead", "sure"),
+    [("lead screw Tr8x2", 2, "medium"), ("spindle", 8, "low"), ("lead screw T8x200", 8, "low")],
 )
 def test_lead_screw_ties_a_slide_to_a_turn_and_is_no_joint_itself(name, lead, sure):
     guides = [(-30, 0), (30, 0)]

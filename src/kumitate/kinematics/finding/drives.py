@@ -81,8 +81,10 @@ def screw_hints(
             or survey.roles[hole.part] == "bearing"
         ):
             continue
-        helix, stated = piece.form.helix(hollow=False), _STATED_LEAD.search(name)
-        lead = piece.declared.pitch or (stated and float(stated[1])) or (helix and helix.pitch)
+        # Sellers also write the length there, as in T8x300.
+        stated = [n for n in map(float, _STATED_LEAD.findall(name)) if n < _LONG_SCREW * across]
+        helix = piece.form.helix(hollow=False)
+        lead = piece.declared.pitch or next(iter(stated), None) or (helix and helix.pitch)
         why = f"{survey.label(hole.part)} is a nut on the lead screw {survey.label(shaft.part)}"
         evidence = (
             weigh(geometry=why) if lead else doubt(f"{why}, whose lead is taken to be its diameter")
