@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 
 import yaml
 
-_Scanner = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+from kumitate.formats.common.yaml_file import Parser
 
 
 class Comments:
@@ -16,7 +16,7 @@ class Comments:
 
     def __init__(self, text: str) -> None:
         lines, ends = text.rstrip("\n").split("\n"), dict[int, int]()
-        for token in yaml.scan(text, _Scanner):
+        for token in yaml.scan(text, Parser):
             start, end = token.start_mark, token.end_mark
             ends |= {line: len(text) for line in range(start.line, end.line)}
             if end.column and (start.line, start.column) != (end.line, end.column):

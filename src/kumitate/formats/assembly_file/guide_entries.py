@@ -6,12 +6,12 @@ from typing import Any
 
 from kumitate.formats.assembly_file.annotation_entries import part_ids, select
 from kumitate.formats.assembly_file.entries import Entry, fields, flag, one_or_many, text
-from kumitate.formats.assembly_file.joint_entries import one_part
+from kumitate.formats.assembly_file.joint_entries import two_parts
 from kumitate.formats.assembly_file.shape_entries import ShapeReader
 from kumitate.formats.common.limits import read_bytes
 from kumitate.formats.common.photos import MAX_PHOTO_BYTES, photo_of, too_large
 from kumitate.model.assembly import Assembly
-from kumitate.model.authoring import Pair, Photo, Precedence, Remark, Subgroup
+from kumitate.model.authoring import Photo, Precedence, Remark, Subgroup
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
 
@@ -45,19 +45,12 @@ def with_guide(assembly: Assembly, sections: dict[str, Entry], reader: ShapeRead
     return replace(assembly, authoring=authoring, notices=notices, files=files)
 
 
-def _pair(entry: Entry, assembly: Assembly) -> Pair:
-    one, other = (one_part(own, assembly) for own in entry.items("two parts", 2))
-    if one and one == other:
-        raise entry.error(f"joins {one} to itself")
-    return one, other
-
-
 def _precedence(entry: Entry, row: int, assembly: Assembly) -> Precedence | None:
     given, side = fields(entry, ORDER_FIELDS, ["join"]), entry.only_key(ORDER_FIELDS[1:])
     if side not in given:
         raise entry.error(f"needs two parts after `{side}`")
     rule = Precedence(
-        _pair(given["join"], assembly), _pair(given[side], assembly), side == "after", row
+        two_parts(given["join"], assembly), two_parts(given[side], assembly), side == "after", row
     )
     return rule if all(rule.parts) else None
 
@@ -73,7 +66,7 @@ def _remark(entry: Entry, row: int, assembly: Assembly, photos: "_Photos") -> Re
     if place not in given:
         parts: tuple[str, ...] = ()
     elif isinstance(given[place].data, list) and len(given[place].data) != 1:
-        parts = _pair(given[place], assembly)
+        parts = two_parts(given[place], assembly)
     else:
         parts = tuple(own.id for own in select(one_or_many(given[place])[0], assembly)[:1]) or ("",)
     if place != "at" and not (given.get("text") and text(given["text"]).strip()):

@@ -4,6 +4,7 @@ from typing import Any, get_args
 
 from kumitate.formats.assembly_file.annotation_entries import select
 from kumitate.formats.assembly_file.entries import Entry, choice, fields, flag, text
+from kumitate.formats.common.names import listed
 from kumitate.model.assembly import Assembly
 from kumitate.model.mates import EditedKind, JointEdit
 
@@ -20,21 +21,26 @@ def one_part(entry: Entry, assembly: Assembly) -> str:
     """Its id; nothing, if a new export has lost it."""
     found = select(entry, assembly)
     if len(found) > 1:
-        ids = ", ".join(part.id for part in found[:12]) + ", ..." * (len(found) > 12)
+        ids = listed((part.id for part in found), 12)
         raise entry.error(f"names {entry.shown}, which means {len(found)} parts; use one of: {ids}")
     return found[0].id if found else ""
 
 
-def _joint(entry: Entry, assembly: Assembly, scale: float) -> JointEdit:
-    given = fields(entry, JOINT_FIELDS, ["between"])
-    one, other = (one_part(own, assembly) for own in given["between"].items("two parts", 2))
+def two_parts(entry: Entry, assembly: Assembly) -> tuple[str, str]:
+    one, other = (one_part(own, assembly) for own in entry.items("two parts", 2))
     if one and one == other:
         raise entry.error(f"joins {one} to itself")
+    return one, other
+
+
+def _joint(entry: Entry, assembly: Assembly, scale: float) -> JointEdit:
+    given = fields(entry, JOINT_FIELDS, ["between"])
+    parts = two_parts(given["between"], assembly)
     kind = choice(given["kind"], get_args(EditedKind)) if "kind" in given else None
     if kind == "fixed" and (more := [key for key in given if key not in ("between", "kind")]):
         raise entry.error(f"is fixed, and so cannot have `{more[0]}`")
     return JointEdit(
-        (one, other),
+        parts,
         kind,
         axis=given["axis"].direction() if "axis" in given else None,
         point=given["point"].point(scale) if "point" in given else None,

@@ -9,6 +9,7 @@ from typing import Any, get_args
 from kumitate.formats.assembly_file.entries import Entry, choice, fields, flag, text
 from kumitate.formats.assembly_file.feature_entries import feature_entry
 from kumitate.formats.assembly_file.joint_entries import one_part
+from kumitate.formats.common.names import listed
 from kumitate.mating.conditions import conditions_of
 from kumitate.mating.features import feature_named, features_of
 from kumitate.model.assembly import Assembly, Part
@@ -114,9 +115,8 @@ class _Ends:
                 return bare, None
             owners.append(bare)
         if owners:
-            names = list(features_of(owners[0]))
-            shown = ", ".join(names[:40]) + ", ..." * (len(names) > 40)
-            has = f"has the features: {shown}" if names else "has no features"
+            names = listed(features_of(owners[0]), 40)
+            has = f"has the features: {names}" if names else "has no features"
             raise entry.error(f"names {words}, but {owners[0].name} {has}")
         try:
             self.assembly.find(splits[0][0] if splits else words)

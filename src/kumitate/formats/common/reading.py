@@ -4,7 +4,7 @@ import math
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from kumitate.model.errors import InputError
 
@@ -46,7 +46,7 @@ class ReadOptions:
             millimetres_per(self.unit)
         if self.tolerance is not None and not 0 < self.tolerance < math.inf:
             raise InputError(f"the tolerance must be a length above zero, not {self.tolerance}")
-        if self.drawing_parts not in ("auto", "outline", "block", "layer"):
+        if self.drawing_parts not in get_args(DrawingParts):
             raise InputError("a drawing's parts are found by: auto, outline, block or layer")
 
     @property

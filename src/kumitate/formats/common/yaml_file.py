@@ -17,7 +17,7 @@ from kumitate.formats.common.limits import MAX_NESTING, MAX_VALUES, check_limit
 from kumitate.model.errors import InputError
 
 # libyaml is some twenty times as fast, and PyYAML's wheels come with it.
-_Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 # Text pasted from a web page has no-break spaces where YAML needs plain ones.
@@ -55,7 +55,7 @@ class _Builder:
     """`count` is how many values the document holds so far, with its aliases expanded."""
 
     def __init__(self, content: str, path: Path) -> None:
-        self.next: Callable[[], Any] = _Parser(content).get_event
+        self.next: Callable[[], Any] = Parser(content).get_event
         self.path, self.count = path, 0
         self.anchors: dict[str, tuple[Any, int]] = {}
 

@@ -67,7 +67,7 @@ def read_drawing(path: Path, options: ReadOptions) -> Drawing:
     except (KumitateError, MemoryError):
         raise
     except Exception as error:  # ezdxf lets through whatever a damaged entity causes
-        cause = " ".join(f"the DXF data is damaged ({error or type(error).__name__})".split())
+        cause = " ".join(f"the DXF data is damaged ({str(error) or type(error).__name__})".split())
         raise InputError.at(path, cause[:200]) from None
 
 

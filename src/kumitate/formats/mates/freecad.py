@@ -185,8 +185,7 @@ class _Reader:
 
     def _find(self, joint: Object, reference: str, owner: _Node, steps: list[str]) -> _Node:
         """The target is the assembly itself (1.0), or one of the objects within it (later)."""
-        target = joint.text(reference, attribute="name") or joint.text(reference)
-        node = _search(owner, target) or owner
+        node = _search(owner, joint.referred(reference)) or owner
         for step in steps:
             if node.solid is None and step in node.children:
                 node = node.children[step]
@@ -196,8 +195,7 @@ class _Reader:
 
     def _side(self, joint: Object, reference: str, owner: _Node, steps: list[str]) -> _Node:
         """A part, or a datum: one of a part, or one of the assembly's own, which is grounded."""
-        target = joint.text(reference, attribute="name") or joint.text(reference)
-        objects = joint.document.objects
+        target, objects = joint.referred(reference), joint.document.objects
         own = [objects[name] for name in (target, *steps) if name in objects]
         own = own[1:] if own and own[0].type == "Assembly::AssemblyObject" else own
         if own and all(entry.type.startswith(_DATUMS) for entry in own):

@@ -52,6 +52,9 @@ class Document:
             raise MissingError(f"{document.path.name} has no object {name}")
         return document.objects[name]
 
+    def stored(self, file: str) -> bytes:
+        return self.archive.read(file) if file in self.archive.names else b""
+
     @cached_property
     def appearances(self) -> dict[str | None, dict[str, Element]]:
         if "GuiDocument.xml" not in self.archive.names:
@@ -111,10 +114,14 @@ class Object:
         names = (link.attrib["value"] for link in links)
         return [self.document.objects[own] for own in names if own in self.document.objects]
 
-    def target(self, name: str = "LinkedObject") -> Object | None:
-        """What a link or a reference points at, down to the object where its path names one."""
-        own = self.text(name, attribute="name") or self.text(name)
-        return self.document.linked(self.text(name, attribute="file"), own) if own else None
+    def referred(self, name: str) -> str:
+        """The name of the object that a link or a reference holds."""
+        return self.text(name, attribute="name") or self.text(name)
+
+    def target(self) -> Object | None:
+        """What a link points at, perhaps in another document."""
+        own, file = self.referred("LinkedObject"), self.text("LinkedObject", attribute="file")
+        return self.document.linked(file, own) if own else None
 
     def subpath(self, name: str) -> list[str]:
         """The objects below a reference's target, and last the face, edge or vertex."""
@@ -123,15 +130,13 @@ class Object:
 
     @property
     def brep(self) -> bytes:
-        file = self.text("Shape", attribute="file")
-        return self.document.archive.read(file) if file in self.document.archive.names else b""
+        return self.document.stored(self.text("Shape", attribute="file"))
 
     @property
     def colour(self) -> Vector | None:
         """The first material's diffuse colour, which follows a count and the ambient one."""
         appearance = self.document.appearances.get(self.name, {}).get("ShapeAppearance")
-        file = "" if appearance is None else appearance[0].get("file", "")
-        data = self.document.archive.read(file) if file in self.document.archive.names else b""
+        data = b"" if appearance is None else self.document.stored(appearance[0].get("file", ""))
         if len(data) < 12:
             return None
         _, blue, green, red = struct.unpack_from("4B", data, 8)

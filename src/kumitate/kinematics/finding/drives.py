@@ -269,7 +269,3 @@ def _rim(
     radius = float(np.median(hint.line.distances(gripped if len(gripped) else near)))
     rate = math.radians(radius) * np.sign(hint.line.axis @ axis) * (1 if inside else -1)
     return float(rate), _pitch(survey, wheel, hint, near)
-
-
-def coupled_parts(drives: Collection[Drive]) -> set[int]:
-    return {part for drive in drives for part in drive.parts}

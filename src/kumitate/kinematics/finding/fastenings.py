@@ -88,10 +88,8 @@ def _nodes(
 def _rides_in_slot(survey: Survey, part: int, line: Line) -> bool:
     """Whether the screw passes this part in a long slot, along which it may be meant to run."""
     cylinders = survey.pieces[part].cylinders
-    if cylinders.on(line, survey.clearance, hollow=True) and not any(
-        hole.surface and hole.surface.coverage < _CLOSED
-        for hole in cylinders.on(line, survey.clearance, hollow=True)
-    ):
+    holes = cylinders.on(line, survey.clearance, hollow=True)
+    if holes and not any(hole.surface and hole.surface.coverage < _CLOSED for hole in holes):
         return False
     ends = [
         h

@@ -8,7 +8,7 @@ import numpy as np
 from kumitate.geometry.scene import Scene
 from kumitate.geometry.surfaces.groups import one_sense
 from kumitate.kinematics.finding.clues import Hint, Rank
-from kumitate.kinematics.finding.drives import Drive, coupled_parts, find_drives
+from kumitate.kinematics.finding.drives import Drive, find_drives
 from kumitate.kinematics.finding.linkage import Linkage
 from kumitate.kinematics.finding.pruning import Pruning, base_part, main_part
 from kumitate.kinematics.finding.search import Search
@@ -57,7 +57,7 @@ def find_mechanism(scene: Scene, product: Product, sweep: bool = True) -> Mechan
     for other in fixed[1:]:
         linkage.merge(fixed[0], other)
     base = fixed[0] if fixed else base_part(survey, linkage, search.rotors)
-    coupled = coupled_parts(find_drives(survey, linkage))
+    coupled = {part for drive in find_drives(survey, linkage) for part in drive.parts}
     coupled |= {node for hint in linkage.joints if hint.kind == "screw" for node in hint.nodes}
     doubted = Pruning(survey, linkage, search.rotors, base, coupled).run()
     # A joint that was dropped may be added again, by other parts of the same two links.

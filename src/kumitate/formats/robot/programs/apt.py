@@ -14,7 +14,7 @@ from kumitate.model.notice import Notice
 _STATEMENT = re.compile(r"([A-Z][A-Z_-]*+\d*+)?\s*+/?(.*)", re.DOTALL)
 _TEXTS = ("PARTNO", "PPRINT", "REMARK", "TOOL", "TPRINT", "DISPLY")  # followed by any text
 _IDLE = frozenset((
-    "RAPID", "FEDRAT", "SPINDL", "COOLNT", "CUTTER", "TLDATA", "TOOLNO", "SELECT", "SELCTL",
+    "RAPID", "FEDRAT", "SPINDL", "COOLNT", "CUTTER", "TLDATA", "SELECT", "SELCTL",
     "MULTAX", "MACHIN", "INTOL", "OUTTOL", "TOLER", "CLPRNT", "PAINT", "SEQNO", "DELAY", "STOP",
     "OPSTOP", "END", "END-OF-PATH", "REWIND", "LINTOL", "CLAMP",
 ))  # fmt: skip
