@@ -14,6 +14,7 @@ from playwright.sync_api import sync_playwright
 
 import kumitate
 from kumitate.api.guiding import guide_html
+from kumitate.planning.planner import MOST_ROUTED
 
 RUNS = 3
 NOTE_FIRST_FRAME = """new MutationObserver(() => { window.drawn ??= performance.now(); })
@@ -44,8 +45,9 @@ def main():
     )
     for source in arguments.inputs:
         planner = kumitate.Planner(kumitate.load(source, split_solids=arguments.split_solids))
-        plan = planner.plan(time_limit=60)
-        routes, net = list(planner.routes(plan)), planner.net(plan)
+        plan = planner.plan()
+        routed = len(plan.assembly.parts) <= MOST_ROUTED
+        routes, net = list(planner.routes(plan)) if routed else [], planner.net(plan)
         start = time.process_time()
         html = guide_html(plan, routes, net).encode()
         writing = time.process_time() - start

@@ -1,6 +1,6 @@
 """The whole of `kumitate plan` beside the cost of opening the file. Prints Markdown.
 
-    python benchmarks/speed.py [FILE_OR_FOLDER ...] [--only files|kernel|route|growth]
+    python benchmarks/speed.py [FILE_OR_FOLDER ...] [--only SECTION]... [--runs N]
 
 The method is in docs/benchmarks.md.
 """
@@ -17,7 +17,7 @@ import tempfile
 import threading
 import time
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import psutil
@@ -29,8 +29,19 @@ from kumitate.geometry.kernels.warming import warm_up
 HERE = Path(__file__).parent
 STAGES = {"Reading": "read", "Finding": "contacts", "Planning": "plan", "Writing": "guide"}
 KINDS, SIZES = ("gearboxes", "flat", "stack", "wall"), (500, 5000)
-SECTIONS = ("files", "kernel", "route", "growth")
-ROUTES = 10
+SECTIONS = ("files", "machine", "kernel", "route", "growth")
+MACHINES = 200, 2000
+COLUMNS = (
+    "parts",
+    "steps",
+    "floor",
+    "whole",
+    "÷ floor",
+    *STAGES.values(),
+    "verify, %",
+    "repeat",
+    "MB",
+)
 
 
 @dataclass
@@ -90,23 +101,39 @@ def table(title, *headings):
     row("---", *["---:"] * (len(headings) - 1))
 
 
-def files(inputs):
-    headings = "floor", "whole", "÷ floor", *STAGES.values(), "verify, %", "repeat", "÷ whole", "MB"
-    table("Whole process, in seconds", "file", "parts", "steps", *headings)
-    ratios, shares = [], []
-    for file in inputs:
+def beside_floor(file, runs):
+    """A row's cells, and its run. Floor and plan take turns, since a machine's speed drifts."""
+    pairs = []
+    for _ in range(runs):
         with tempfile.TemporaryDirectory() as folder:
-            floor = measure("floor.py", file).seconds
-            first, again = planned(file, Path(folder)), planned(file, Path(folder))
-            ratios.append(first.seconds / floor)
-            shares.append(100 * first.verifying / first.seconds)
-            whole = floor, first.seconds, ratios[-1], *first.stages.values(), f"{shares[-1]:.1f}"
-            repeat = again.seconds, again.seconds / first.seconds
-            row(name(file), *outcome(Path(folder)), *whole, *repeat, round(first.megabytes))
-    print(f"\nMedian of whole ÷ floor: {statistics.median(ratios):.2f}.")
-    print(
-        f"The verifier's share: median {statistics.median(shares):.1f}%, most {max(shares):.1f}%."
-    )
+            pairs.append((measure("floor.py", file).seconds, planned(file, Path(folder))))
+            counts = outcome(Path(folder))
+            again = planned(file, Path(folder)) if len(pairs) == runs else None
+    floor, first = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0])[runs // 2]
+    whole = floor, first.seconds, first.seconds / floor, *first.stages.values()
+    share = f"{100 * first.verifying / first.seconds:.1f}"
+    row(name(file), *counts, *whole, share, again.seconds, round(first.megabytes))
+    return floor, first
+
+
+def files(inputs, runs):
+    table("Whole process, in seconds", "file", *COLUMNS)
+    measured = [beside_floor(file, runs) for file in inputs]
+    ratios = [run.seconds / floor for floor, run in measured]
+    shares = [100 * run.verifying / run.seconds for _, run in measured]
+    print(f"\nWhole ÷ floor: median {statistics.median(ratios):.2f}, most {max(ratios):.2f}.")
+    print(f"Verifying: median {statistics.median(shares):.1f}%, most {max(shares):.1f}%.")
+
+
+def machines(inputs, runs):
+    table("Machines of these assemblies, in seconds", "machine", *COLUMNS)
+    seconds = []
+    for size in MACHINES:
+        with tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder, f"{size} parts", "machine.step")).parent.mkdir()
+            measure("machine.py", size, file, *inputs)
+            seconds.append(beside_floor(file, runs)[1].seconds)
+    print(f"\nThe larger takes {seconds[1] / seconds[0]:.1f} times as long.")
 
 
 def kernel(assemblies):
@@ -123,15 +150,19 @@ def kernel(assemblies):
         row(title, *counts, 1e3 * ours, 1e3 * theirs, round(theirs / ours))
 
 
-def route(assemblies):
-    table("A route in a loaded assembly, in seconds", "file", "parts", "first", "median", "slowest")
-    for file in sorted(assemblies, key=lambda file: -len(assemblies[file].parts))[:3]:
-        parts, seconds = assemblies[file].parts, []
-        for part in parts[:: max(len(parts) // ROUTES, 1)][:ROUTES]:
-            began = time.perf_counter()
-            kumitate.plan(assemblies[file], targets=[part.id])
-            seconds.append(time.perf_counter() - began)
-        row(name(file), len(parts), seconds[0], statistics.median(seconds), max(seconds))
+def route(inputs):
+    headings = "parts", "loading", "median", "slowest", "proved"
+    table("A route to each part of a loaded assembly, in seconds", "file", "solids", *headings)
+    for file, split in product(inputs, (None, True)):
+        began = time.perf_counter()
+        planner = kumitate.Planner(kumitate.load(file, split_solids=split))
+        marks, proved = [time.perf_counter()], 0
+        for part in planner.assembly.parts:
+            proved += planner.route(part.id).cheapest
+            marks.append(time.perf_counter())
+        seconds = [after - before for before, after in pairwise(marks)]
+        figures = marks[0] - began, statistics.median(seconds), max(seconds), proved
+        row(name(file), "split" if split else "as read", len(seconds), *figures)
 
 
 def growth():
@@ -183,6 +214,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, help="STEP files, or folders of them")
     parser.add_argument("--only", action="append", choices=SECTIONS)
+    parser.add_argument("--runs", type=int, default=3, help="of which the middle ratio counts")
     arguments = parser.parse_args()
     inputs = step_files(arguments.paths)
     chosen = arguments.only or (SECTIONS if inputs else ["growth"])
@@ -193,12 +225,13 @@ def main():
     machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
     print(f"Kumitate {kumitate.__version__}; {machine}; load {psutil.getloadavg()[0]:.1f}.")
     if "files" in chosen:
-        files(inputs)
-    if "kernel" in chosen or "route" in chosen:
-        assemblies = {file: kumitate.load(file, split_solids=True) for file in inputs}
-        for section in (kernel, route):
-            if section.__name__ in chosen:
-                section(assemblies)
+        files(inputs, arguments.runs)
+    if "machine" in chosen:
+        machines(inputs, arguments.runs)
+    if "kernel" in chosen:
+        kernel({file: kumitate.load(file, split_solids=True) for file in inputs})
+    if "route" in chosen:
+        route(inputs)
     if "growth" in chosen:
         growth()
 

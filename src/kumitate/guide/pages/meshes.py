@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kumitate.cache import store
 from kumitate.model.assembly import Assembly
 from kumitate.model.shape import Mesh
 
@@ -68,12 +69,13 @@ def _most_triangles(copies: Mapping[Mesh, int]) -> int:
 def _simplified(mesh: Mesh, most: int) -> Mesh:
     if len(mesh.triangles) <= most:
         return mesh
-    import fast_simplification
 
-    vertices, triangles = fast_simplification.simplify(
-        mesh.vertices, mesh.triangles, target_count=most
-    )
-    return Mesh(vertices, triangles)
+    def work() -> Mesh:
+        import fast_simplification
+
+        return Mesh(*fast_simplification.simplify(mesh.vertices, mesh.triangles, target_count=most))
+
+    return store.remembered(store.key("simplified", mesh.digest, most), work)
 
 
 def _packed(values: NDArray[np.unsignedinteger[Any]]) -> bytes:

@@ -41,6 +41,8 @@ class Groundwork:
         if any(own.removal or parts & changed for parts, own in locked.items()):
             return None
         within, names = frozenset().union(*locked), set(problem.names(changed))
+        if any(parts & within and parts - within for parts in plain.leaves):
+            return None  # a unit was opened, and only some of it stayed locked
         leaves = {parts: own for parts, own in plain.leaves.items() if not parts & within}
         leaves |= {p: replace(own, piece=Subassembly(problem, p)) for p, own in locked.items()}
 

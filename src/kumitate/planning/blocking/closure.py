@@ -39,10 +39,13 @@ def closure(
     return frozenset(taken_by)
 
 
-def mask_closure(seeds: int, blockers: Sequence[int], within: int) -> int:
-    """The same where every edge is known and sets are bits, for the searches' inner loops."""
+def mask_closure(seeds: int, blockers: Sequence[int], within: int, barred: int = 0) -> int:
+    """The same where every edge is known and sets are bits, for the searches' inner loops.
+
+    It ends early once it holds a `barred` bit.
+    """
     found = front = seeds
-    while front:
+    while front and not found & barred:
         low = front & -front
         new = blockers[low.bit_length() - 1] & within & ~found
         found, front = found | new, (front ^ low) | new

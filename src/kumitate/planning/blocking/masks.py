@@ -26,7 +26,7 @@ class Masks:
         ]
         self._verdicts: dict[int, list[tuple[int, int, Removal | None]]] = {}
         self.blockers, self.members = cache(self._blockers), cache(self._members)
-        self._pieces = cache(lambda mask: sum(1 for _ in self.clumps(mask)))
+        self.clumps = cache(self._clumps)
         self.trials = 0  # of special motions, which cost far more than reading a table
 
     def mask(self, parts: Iterable[int]) -> int:
@@ -37,14 +37,17 @@ class Masks:
         present, bonds = self.members(state), self.piece.blocking.bonds
         return [self.mask(bonds(part, present)) if part in present else 0 for part in self.parts]
 
-    def clumps(self, mask: int) -> Iterator[int]:
+    def _clumps(self, mask: int) -> list[int]:
+        found = []
         while mask:
-            clump = mask_closure(mask & -mask, self._touching, mask)
-            mask ^= clump
-            yield clump
+            found.append(mask_closure(mask & -mask, self._touching, mask))
+            mask ^= found[-1]
+        return found
 
     def coherent(self, state: int, half: int) -> bool:
-        return self._pieces(half) + self._pieces(state ^ half) <= self._pieces(state) + 1
+        return (
+            len(self.clumps(half)) + len(self.clumps(state ^ half)) <= len(self.clumps(state)) + 1
+        )
 
     def special(self, state: int) -> Iterator[Removal]:
         """Single parts that come off by another motion than sliding. A nut goes before its bolt."""

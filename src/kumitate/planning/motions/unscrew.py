@@ -14,7 +14,7 @@ import numpy as np
 from kumitate.geometry.kernels import depth
 from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid
-from kumitate.model.arrays import Vector, vector
+from kumitate.model.arrays import Vector, opposite, vector
 from kumitate.model.hardware import Thread
 from kumitate.model.plan import Move, Turn, Waiver
 from kumitate.planning.blocking.graph import Blocking, Excuse
@@ -78,13 +78,19 @@ class Unscrew(Motion):
 
     def search(self, search: Search) -> Removal | None:
         present, blocking, wanted = search.present, search.blocking, search.wanted
-        options: list[Removal] = []
+        turns: dict[tuple[Group, Vector, int, int], None] = {}
         for part, other, way in self._turns(present) if blocking.strictness else ():
             if wanted:
                 group = wanted if part in wanted and other not in wanted else None
             else:
                 group = blocking.whole([part], way, present, {other}, other, _only(part, other))
-            options += self._as_one(group, part, other, way, present, blocking) if group else ()
+            turns |= {(group, way, part, other): None} if group else {}
+        options: list[Removal] = []
+        for group, way, part, other in turns:
+            # To turn either half is the same motion, and the smaller is quicker to check.
+            rest = present - group
+            if len(rest) >= len(group) or (rest, opposite(way), other, part) not in turns:
+                options += self._as_one(group, part, other, way, present, blocking)
         return search.smallest(options)
 
     def obstacles(self, group: Group, way: Vector, present: Container[int]) -> Iterator[int]:

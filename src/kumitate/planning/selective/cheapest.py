@@ -17,6 +17,7 @@ MOST_PARTS = 64
 MOST_WAYS = 32
 TRIAL = 500  # visits of parts that trying one special motion is worth
 Merit = tuple[float, int, int]  # the cost; then, to break ties, unstable steps and parts moved
+Halves = Iterator[tuple[int, Removal | Vector]]  # each that can leave, and how
 
 
 def over_all_splits(splits: Splits, targets: Set[int]) -> list[Cut] | None:
@@ -55,7 +56,7 @@ class BestFirst(Masks):
 
     def __init__(self, piece: Subassembly, limits: Limits) -> None:
         super().__init__(piece)
-        self.limits, self._visits = limits, 0
+        self.limits, self._visits, self._needs = limits, 0, cache(self._with_bonds)
         ranked = [self.problem.ways([part], piece.parts) for part in self.parts]
         ways = [found[rank] for rank in range(4) for found in ranked if rank < len(found)]
         self.ways = list(dict.fromkeys(s for way in ways for s in (way, opposite(way))))[:MOST_WAYS]
@@ -74,13 +75,15 @@ class BestFirst(Masks):
             if cost > came[state][0]:
                 continue
             if self._visits + TRIAL * self.trials > most or self.limits.expired:
-                return None, False
-            for half, removal in self._steps(state, goal):
+                return self._path(came, goal) if goal in came else None, False
+            # Most states are reached last, when just one more step could beat the bound.
+            halves = self._last_halves if cost + 2 * least >= bound else self._halves
+            for half, removal in self._steps(state, halves(state, goal)):
                 after = half if half & goal else state ^ half
                 alone = self.members(state ^ half) if (state ^ half).bit_count() == 1 else ()
                 total = cost + self.problem.cost(removal.parts, alone)
                 if total + least * (after != goal) < bound and total < came.get(after, (bound,))[0]:
-                    came[after] = total, state, removal
+                    came[after], bound = (total, state, removal), total if after == goal else bound
                     heapq.heappush(queue, (total, after.bit_count(), after))
         return None, True
 
@@ -91,9 +94,9 @@ class BestFirst(Masks):
             cuts.append(Cut(self.members(state), entry[2]))
         return cuts[::-1]
 
-    def _steps(self, state: int, goal: int) -> Iterator[tuple[int, Removal]]:
+    def _steps(self, state: int, halves: Halves) -> Iterator[tuple[int, Removal]]:
         seen = set()
-        for half, how in self._halves(state, goal):
+        for half, how in halves:
             if half in seen or not self.coherent(state, half):
                 continue
             seen.add(half)
@@ -102,27 +105,43 @@ class BestFirst(Masks):
             if self.problem.permits(removal.parts, self.members(state)):
                 yield half, removal
 
-    def _halves(self, state: int, goal: int) -> Iterator[tuple[int, Removal | Vector]]:
-        bonds = self.bonds(state)
+    def _last_halves(self, state: int, goal: int) -> Halves:
+        """Those that may leave the target alone."""
+        row, self._visits = goal.bit_length() - 1, self._visits + len(self.ways)
+        if not self.piece.blocking.bonds(self.parts[row], self.members(state)):
+            yield from ((goal, way) for way in self.ways if not self.blockers(way)[row] & state)
+        if self.parts[row] in self._special or state.bit_count() == 2:
+            yield from ((self.mask(removal.parts), removal) for removal in self.special(state))
+
+    def _halves(self, state: int, goal: int) -> Halves:
+        bonds = tuple(self.bonds(state))
         for way in self.ways:
-            kept = mask_closure(goal, [*map(or_, self.blockers(way), bonds)], state)
+            kept = mask_closure(goal, self._needs(way, bonds), state)
             self._visits += state.bit_count()
             if kept == state:
                 continue
-            if joined := next(self.clumps(kept)) == kept:
+            if joined := len(self.clumps(kept)) == 1:
                 yield kept, way
-            if not joined or next(self.clumps(state ^ kept)) != state ^ kept:
-                needs = [*map(or_, self.blockers(opposite(way)), bonds)]
-                yield from ((half, opposite(way)) for half in self._behind(state, kept, needs))
+            if not joined or len(self.clumps(state ^ kept)) > 1:
+                back = opposite(way)
+                yield from (
+                    (half, back) for half in self._behind(state, kept, self._needs(back, bonds))
+                )
         yield from ((self.mask(removal.parts), removal) for removal in self.special(state))
 
     def _behind(self, state: int, kept: int, needs: list[int]) -> Iterator[int]:
         """Connected groups, of those that the target's group leaves behind, that can go instead."""
         for clump in self.clumps(state ^ kept):
+            barred = kept
             for seed in (clump, *(1 << row for row in rows(clump))):
-                half = mask_closure(seed, needs, state)
+                half = mask_closure(seed, needs, state, barred)
                 self._visits += 2 * half.bit_count()
-                if not half & kept and next(self.clumps(half)) == half:
+                if half & barred:
+                    barred |= seed * (seed != clump)
+                elif len(self.clumps(half)) == 1:
                     yield half
-                    if half == clump and sum(1 for _ in self.clumps(state ^ half)) == 1:
+                    if half == clump and len(self.clumps(state ^ half)) == 1:
                         break
+
+    def _with_bonds(self, way: Vector, bonds: tuple[int, ...]) -> list[int]:
+        return [*map(or_, self.blockers(way), bonds)]

@@ -135,12 +135,15 @@ def _pass(
     `drawn` has the probes' own solid, and the line as it runs through that as drawn.
     """
     ones, others, skin, raising = probes[0], walls[0], state[SKIN], mode == DEEPEST
-    farthest = np.inf  # the path beyond the start of a later probe is that probe's, and sooner
+    # The path beyond the start of a later probe is that probe's, and sooner, unless only that
+    # one is excused.
+    following = following_plain = np.inf
     for probe in range(probes[1] - 1, -1, -1):
         origin = ones[probe, 0]
         excused = _stretch(drawn_walls, origin - ones[probe, 1] * skin)[0]
-        last = min(origin + min(state[DISTANCE], state[FOUND]), farthest)
-        farthest = farthest if excused else origin + skin
+        last = origin + min(state[DISTANCE], state[FOUND])
+        last = min(last, following if excused else following_plain)
+        following, following_plain = origin + skin, following_plain if excused else origin + skin
         for wall in range(walls[1]):
             near, limit = others[wall, 0], state[LIMIT]
             far = others[wall + 1, 0] if wall + 1 < walls[1] else near
@@ -173,7 +176,8 @@ def _pass(
                     if leaves > t:
                         shared, until = True, min(leaves, until)
                 sunk = state[SUNK] if excused or shared else 0.0
-                stop, most = min(until, end), state[LIMIT] + sunk
+                most = state[LIMIT] + sunk
+                t, stop = max(t, near + most), min(until, end, far - most)
                 deep, deepest = _dig(
                     solid, q, way, t, stop, most, state[FINE], raising, stack, hits
                 )
