@@ -73,11 +73,8 @@ def robot(folder: str, picture: Path) -> None:
 
     run(folder, "solve", "examples/arm.yaml", "-o", "arm.step")
     run(folder, "mechanism", "arm.step", "-o", "arm.xml")
-    spec = mujoco.MjSpec.from_file(str(Path(folder, "arm.xml")))
-    sky = {"type": mujoco.mjtTexture.mjTEXTURE_SKYBOX, "builtin": mujoco.mjtBuiltin.mjBUILTIN_FLAT}
-    spec.add_texture(name="sky", rgb1=(0.62, 0.7, 0.8), rgb2=(0.62, 0.7, 0.8), width=8, **sky)
-    spec.visual.headlight.ambient, spec.visual.headlight.diffuse = (0.4,) * 3, (0.6,) * 3
-    data, camera = mujoco.MjData(model := spec.compile()), mujoco.MjvCamera()
+    model = mujoco.MjModel.from_xml_path(str(Path(folder, "arm.xml")))
+    data, camera = mujoco.MjData(model), mujoco.MjvCamera()
     camera.lookat, camera.distance, camera.azimuth, camera.elevation = (
         (0.06, 0, 0.1),
         0.36,

@@ -11,7 +11,10 @@ from support.replay import order, replay
 import kumitate
 from kumitate.api.planning import planning_of
 from kumitate.model.assembly import Rules
+from kumitate.planning.arranging.groundwork import Groundwork
 from kumitate.planning.sequencing import sequence
+from kumitate.planning.sequencing.draft import Draft
+from kumitate.planning.subassembly import Subassembly
 
 
 def heap(seed, count):
@@ -86,3 +89,16 @@ def test_a_bolt_under_a_later_part_is_still_fitted_with_its_nut():
     bar = rod(4, -20, 40).rotate((0, 90, 0)).translate((0, 0, 16))
     solids |= {"bracket": bracket - bar, "bar": bar, "bolt": m6_screw(5, 20, "hex")}
     assert order(kumitate.plan(assembly(solids))) == ["bar", "nut", "bolt", "bracket"]
+
+
+def test_what_stayed_locked_of_an_opened_unit_is_not_handed_on_without_the_rest():
+    problem = planning_of(kumitate.Planner(casket())).problem
+
+    def groundwork(*groups):
+        pieces = (Subassembly(problem, frozenset(group)) for group in groups)
+        return Groundwork({piece.parts: Draft(piece) for piece in pieces})
+
+    first = groundwork({0, 1}, {2}, {3})
+    assert first.inherited(groundwork({0}, {1, 2}, {3}), frozenset({3})) is None
+    kept = first.inherited(groundwork({0}, {1}, {2, 3}), frozenset({3}))
+    assert set(kept.leaves) == {frozenset({0, 1}), frozenset({2, 3})}

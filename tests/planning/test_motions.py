@@ -221,6 +221,15 @@ def test_a_bayonet_is_turned_a_quarter_and_pulled(seed):
     assert abs(turn.rotate.degrees) == pytest.approx(90, abs=3)
 
 
+def test_a_fin_too_thin_for_a_rough_look_still_stops_a_twist():
+    solids = bayonet()
+    solids["plug"] = rod(10, 3, 30) + box((0, -0.3, 6), (12, 0.3, 10))
+    solids["socket"] += box((10, -0.2, 5), (13, 0.2, 11)).rotate((0, 0, 45))
+    found = plan(assembly(solids))
+    replay(found)
+    assert "twist" not in [step.action for step in found.steps]
+
+
 def test_a_turn_that_is_clear_at_both_ends_but_digs_in_midway_is_rejected():
     arm, post = box((0, -1, 0), (30, 1, 5)), box((-0.1, 20, -5), (0.1, 25, 10))
     scene = Scene(assembly({"arm": arm, "post": post}))

@@ -82,7 +82,10 @@ def test_lack_of_room_for_the_tool_changes_the_order_or_gives_a_warning():
     assert [notice.kind for notice in fixed.steps[0].cautions] == ["tool-access"]
 
 
-def test_a_subassembly_of_the_cad_tree_leaves_whole():
+@pytest.mark.parametrize("large", [False, True])
+def test_a_subassembly_of_the_cad_tree_leaves_whole(large, monkeypatch):
+    for limit in ("order.LARGE", "sequence.SEARCHED") * large:
+        monkeypatch.setattr(f"kumitate.planning.sequencing.{limit}", 2)
     solids = {
         "bed": box((0, 0, 0), (90, 90, 20)),
         "tray": box((10, 10, 20), (40, 40, 25)) - box((15, 15, 22), (35, 35, 26)),

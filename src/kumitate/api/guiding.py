@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kumitate.api.planning import planner_of, planning_of
 from kumitate.formats.common.atomic import write_files
+from kumitate.geometry.forks import ahead
 from kumitate.guide.compose import Composer, compose
 from kumitate.guide.pages.guide_data import PageData
+from kumitate.guide.pages.meshes import Packed, packed_model
 from kumitate.guide.pages.page import page
 from kumitate.guide.pictures.views import Viewfinder
 from kumitate.mating.operations import Operations
 from kumitate.model.manual import Manual
 from kumitate.model.plan import Plan
 from kumitate.model.reports import Operation
+from kumitate.planning.planner import MOST_ROUTED
 from kumitate.recognition.mates import ContactMates
 from kumitate.recognition.resolve import described
 
@@ -58,10 +61,13 @@ def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> 
     if len(built.assembly.parts) < len(plan.assembly.parts):
         net = planner_of(plan).net(built)
         routes = (r.without_spares() for r in routes if r.targets[0] in built.assembly.by_id)
+    # A large model takes seconds to simplify, and no routes are keeping the other core busy.
+    packed: Iterator[Packed] = map(packed_model, [built.assembly])
+    packed = ahead(packed, 1) if len(plan.assembly.parts) > MOST_ROUTED else packed
     scene = planning_of(planner_of(plan)).scene
     operations = Operations(scene.assembly, ContactMates(scene))
     data = PageData(Viewfinder(built.product)).whole(Composer(built), routes, net, operations)
-    return page("guide", built.assembly, {**data, "served": False})
+    return page("guide", built.assembly, {**data, "served": False}, *packed)
 
 
 def guide_application(

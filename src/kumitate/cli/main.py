@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from kumitate.cli.process import leave_at_once, set_encodings, tune_process
+from kumitate.cli.process import set_encodings, tune_process
 from kumitate.model.errors import KumitateError, NoSolutionError
 
 
@@ -22,10 +22,6 @@ def main(arguments: list[str] | None = None) -> None:
 
         chosen = tuple(name for name in COMMANDS if name in arguments[:1])
         build_app(chosen or COMMANDS)(arguments, prog_name="kumitate")
-    except SystemExit as ending:
-        if not ending.code:
-            leave_at_once()
-        raise
     except KumitateError as error:
         _fail(str(error), 1 if isinstance(error, NoSolutionError) else 2)
     except OSError as error:

@@ -13,6 +13,7 @@ from kumitate.api.starting import loading_planner, start_reader
 from kumitate.cache import store
 from kumitate.cli import options
 from kumitate.cli.terminal import Progress, plain, progress, warn
+from kumitate.formats.cad import worker
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import InputError, NoSolutionError
 from kumitate.model.notice import Notice
@@ -84,6 +85,7 @@ def run(
         display.stage(f"Reading {source.name}")
         with loading_planner():
             assembly = options.load(source, reading)
+        worker.dismiss()
         content = fingerprint(replace(assembly, source="", files=()))
         asked = targets, removed, time_limit, assembling, language, all_plans, as_json
         name = store.key(

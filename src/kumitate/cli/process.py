@@ -2,7 +2,6 @@
 
 import atexit
 import codecs
-import contextlib
 import gc
 import io
 import json
@@ -10,8 +9,6 @@ import os
 import sys
 
 from kumitate.geometry import kernels
-
-_succeeded: list[bool] = []
 
 
 def tune_process() -> None:
@@ -22,21 +19,7 @@ def tune_process() -> None:
     # A thread that returns from a kernel should not wait the usual 5 ms for its turn.
     sys.setswitchinterval(0.0005)
     kernels.sole_user = True
-    atexit.register(_leave)  # the first to be registered runs last
-
-
-def leave_at_once() -> None:
-    """After a command that has succeeded. To take all its objects down would only cost time."""
-    _succeeded.append(True)
-
-
-def _leave() -> None:
-    gc.freeze()
-    if _succeeded:
-        with contextlib.suppress(OSError, ValueError):  # Python's own way out reports these
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(0)
+    atexit.register(gc.freeze)
 
 
 def set_encodings(*, as_json: bool) -> None:

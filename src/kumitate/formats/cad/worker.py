@@ -157,6 +157,13 @@ def _end(child: "subprocess.Popen[bytes]") -> None:
         pass
 
 
+def dismiss() -> None:
+    """No more is to be read, so the children can give their memory back while work goes on."""
+    for child in _idle.pop(os.getpid(), []):
+        child.kill()
+        atexit.register(_end, child)
+
+
 @atexit.register
 def end_idle() -> None:
     for child in _idle.pop(os.getpid(), []):

@@ -129,7 +129,7 @@ lower_builtin(lane_of, _LanesType, types.Integer)(
 
 def first_lane(bits: int) -> int:
     """The lowest bit that is set."""
-    return (bits & -bits).bit_length() - 1
+    return int(bits & -bits).bit_length() - 1
 
 
 type_callable(first_lane)(lambda _: lambda bits: bits)

@@ -186,8 +186,11 @@ def _crossings(
             normal = cross(sub(b, a), sub(c, a))
             normal = scale(normal, 1 / max(norm(normal), 1e-300))
         facing = dot(normal, way)
-        t, sense = dot(a, normal) / facing, math.copysign(1.0, facing)
-        if abs(facing) < 1e-9 or found == len(out) or abs(t) > extent or sense * (u + v + w) < 0:
+        sense = math.copysign(1.0, facing)
+        if abs(facing) < 1e-9 or found == len(out) or sense * (u + v + w) < 0:
+            continue
+        t = dot(a, normal) / facing
+        if abs(t) > extent:
             continue
         _insert(out, found, t, sense)
         found += 1

@@ -16,8 +16,10 @@ GRID = 0xFFFF  # steps across each side of a shape's box: far finer than a scree
 MOST_SHOWN = 1_500_000  # triangles of all parts; with no GPU, a frame of these takes a second
 LEAST_KEPT = 1000  # of one shape
 
+Packed = tuple[dict[str, Any], bytes, bytes]
 
-def packed_model(assembly: Assembly) -> tuple[dict[str, Any], bytes, bytes]:
+
+def packed_model(assembly: Assembly) -> Packed:
     """Its description for JSON, and the points and the corners of each distinct mesh."""
     copies = Counter(part.shape.mesh for part in assembly.parts if part.shape)
     meshes, most = list(copies), _most_triangles(copies)

@@ -7,7 +7,7 @@ import json
 import zlib
 from pathlib import Path
 
-from kumitate.guide.pages.meshes import packed_model
+from kumitate.guide.pages.meshes import Packed, packed_model
 from kumitate.model.assembly import Assembly
 from kumitate.model.errors import KumitateError
 
@@ -33,14 +33,15 @@ _TEMPLATE = """\
 """
 
 
-def page(entry: str, assembly: Assembly, data: object) -> str:
+def page(entry: str, assembly: Assembly, data: object, packed: Packed | None = None) -> str:
     """The page of web/src/`entry`/main.ts, whose `readPage` returns the assembly and `data`.
 
     `data` is anything that JSON can hold. All of it is deflated and in base64, so no text of the
     user's can be taken for markup; and the page may run no other script and reach no other host.
+    `packed` is the assembly's `packed_model`, if that is at hand.
     """
     script, style = _bundle(entry)
-    model, points, corners = packed_model(assembly)
+    model, points, corners = packed or packed_model(assembly)
     text = json.dumps({"model": model, "data": data}, separators=(",", ":"), allow_nan=False)
     contents = {"data": text.encode(), "points": points, "corners": corners}
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kumitate.model.hardware import Tool
 from kumitate.planning.building.joining import Joining
@@ -25,7 +25,10 @@ class Node:
     joining: Joining | None = None
     lying: tuple[float, ...] = (0.0,) * WAYS_UP
     tool: Tool | None = None
-    cost: float = 0.0
+    cost: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.cost = min(self.lying)
 
     def walk(self) -> Iterator[Node]:
         """Each node before those below it."""
@@ -63,7 +66,7 @@ class Pricing:
             before + a + (b if b < turned else turned) for a, b in zip(own, rest.lying, strict=True)
         ]
         tool = joining.tools[-1] if joining.tools else rest.tool
-        return Node(joining.whole.mask, (moved, rest), joining, tuple(lying), tool, min(lying))
+        return Node(joining.whole.mask, (moved, rest), joining, tuple(lying), tool)
 
     def _after(self, joining: Joining, rest: Node) -> float:
         total = 0.0
