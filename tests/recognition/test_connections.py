@@ -149,3 +149,33 @@ def test_user_gives_a_host_or_a_kind():
     assert kinds(declared(host=())) == {}
     (made,) = declared(connections=(("h", "glued"),)).connections
     assert (made.kind, made.engaged, made.evidence.confidence) == ("glued", "h", "certain")
+
+
+def plugged(screw, diameter, bore=None, name=""):
+    """A plain plug that is declared screwed into a block, beside a screw of this name."""
+    block = box((-40, 14, -15), (40, 94, 0)) - rod((bore or diameter) / 2, -9, 1).translate(
+        (0, 54, 0)
+    )
+    solids = {**screwed(), "block": block, "plug": rod(diameter / 2, -8, 0).translate((0, 54, 0))}
+    declared = {"plug": Annotation(connections=(("block", "screwed"),))}
+    product = recognised(solids, {"a": screw, "plug": name}, declared=declared)
+    (thread,) = (c.thread for c in product.connections if c.fastener == "plug")
+    return product.hardware["plug"].size, thread.pitch
+
+
+@pytest.mark.parametrize(
+    ("screw", "diameter", "size", "pitch"),
+    [  # the coarse pitches of ISO 261 and ASME B1.1
+        ("M6 screw", 44, "M45", 4.5),
+        ("1/4-20 screw", 44, "1-3/4-5", 25.4 / 5),
+        ("1/4-20 screw", 16, "5/8-11", 25.4 / 11),
+        ("M6 screw", 12.7, "", 1.75 * 12.7 / 12),
+    ],
+)
+def test_guessed_size_follows_the_products_other_threads(screw, diameter, size, pitch):
+    assert plugged(screw, diameter) == (size, pytest.approx(pitch, rel=0.01))
+
+
+@pytest.mark.parametrize("sign", [{"bore": 25.4 * 27 / 64}, {"name": "1/2-13 plug"}])
+def test_tap_drill_or_name_shows_an_inch_thread_in_a_metric_product(sign):
+    assert plugged("M6 screw", 12.7, **sign) == ("1/2-13", pytest.approx(25.4 / 13))

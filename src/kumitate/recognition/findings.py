@@ -86,13 +86,15 @@ class Candidate:
         named = size_hint(self.part.name)
         return named if named and _AS_NAMED[0] < diameter / named.diameter < _AS_NAMED[1] else None
 
-    def size(self, diameter: float) -> Size | None:
-        """Of a male thread on it. A name outranks the drawn diameter."""
+    def size(self, diameter: float, inch: bool | None = None) -> Size | None:
+        """Of a male thread on it. A name outranks the drawn diameter, and the system `inch`."""
         if stated := self.stated_size(diameter):
             helix = self.form.helix(hollow=False) if not self.declared.size else None
             return (helix and stated.coarse and with_pitch(stated, helix.pitch)) or stated
         shanked = self.form.kind in ("headed", "rod")
-        return shank_size(self.form, diameter) if shanked else size_near(diameter)
+        drawn = shank_size(self.form, diameter) if shanked else size_near(diameter)
+        foreign = drawn is not None and inch not in (None, drawn.inch)
+        return size_near(diameter, inch=inch) if foreign else drawn
 
     @cached_property
     def bore_size(self) -> Size | None:
@@ -100,8 +102,8 @@ class Candidate:
         bore = 2 * self.form.bore
         return self.stated_size(bore) or (bore_size(self.form) if bore else None)
 
-    def size_name(self, diameter: float) -> str:
-        return size.name if (size := self.size(diameter)) else ""
+    def size_name(self, diameter: float, inch: bool | None = None) -> str:
+        return size.name if (size := self.size(diameter, inch)) else ""
 
     def threads(self, line: Line, radius: float, hollow: bool) -> list[Barrel]:
         """Its modelled threads of about this radius on a line in the world."""
@@ -225,15 +227,18 @@ class Findings:
             ids = tuple(self.scene.ids[number] for number in numbers)
             self.flaws.append(Notice(kind, message.format(*ids), ids))
 
-    def thread(self, line: Line, shaft: Barrel, hole: Barrel) -> Thread:
-        """The thread between a shaft and a hole, both measured along `line`."""
+    def thread(self, line: Line, shaft: Barrel, hole: Barrel, inch: bool | None = None) -> Thread:
+        """The thread between a shaft and a hole, both measured along `line`.
+
+        `inch` is the system of units for a size that must be guessed.
+        """
         male, female = self.pieces[shaft.part], self.pieces[hole.part]
         # The more turns were drawn, the better their pitch was measured.
         helices = [helix for helix in (shaft.helix, hole.helix) if helix]
         helix = max(helices, key=lambda helix: helix.span[1] - helix.span[0], default=None)
         depth = shaft.radius - hole.radius
-        size = male.size(2 * shaft.radius)
-        usual = size.pitch if size else coarse_pitch(2 * shaft.radius)
+        size = male.size(2 * shaft.radius, inch)
+        usual = size.pitch if size else coarse_pitch(2 * shaft.radius, inch)
         low, high = common(shaft.span, hole.span)
         return Thread(
             male.part.id,

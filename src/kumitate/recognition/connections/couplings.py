@@ -7,11 +7,13 @@ from kumitate.recognition.evidence import weigh
 from kumitate.recognition.findings import COAXIAL, Candidate, Findings
 from kumitate.recognition.fits import Barrel, Fit, shared
 from kumitate.recognition.hardware.forms import WHOLE
-from kumitate.recognition.standards.threads import is_tap_drill
+from kumitate.recognition.standards.threads import is_tap_drill, with_pitch
+from kumitate.recognition.vocabulary import size_hint
 
 _NEVER_THREADED = (
     "insert", "spring", "o-ring", "retaining-ring", "washer", "belt", "bearing", "magnet", "key",
 )  # fmt: skip
+_THREADED = ("screw", "bolt", "stud", "nut", "insert", "standoff")
 # How far crests reach into the mate, in heights of the thread: at least, into another thread and
 # into a plain cylinder; and at most.
 _INTO_THREAD, _INTO_PLAIN, _DEEPEST = -0.3, 0.2, 2.5
@@ -80,6 +82,22 @@ def _tapped(male: Candidate, female: Candidate) -> Fit | None:
     return None
 
 
+def _system(found: Findings, shaft: Barrel, hole: Barrel) -> bool | None:
+    """Whether the product's other threads are all inch, or all metric; else None.
+
+    Almost any diameter is near a size of one system or the other, so it cannot tell them apart.
+    A tap drill's hole or a modelled pitch can, and then the other threads have no say.
+    """
+    size = found.pieces[shaft.part].size(2 * shaft.radius)
+    pitches = (barrel.helix.pitch for barrel in (shaft, hole) if barrel.helix)
+    modelled = size is not None and any(with_pitch(size, pitch) for pitch in pitches)
+    if modelled or is_tap_drill(2 * hole.radius, 2 * shaft.radius):
+        return None
+    names = {item.size for item in found.hardware.values() if item.role in _THREADED}
+    systems = {own.inch for own in map(size_hint, names) if own}
+    return systems.pop() if len(systems) == 1 else None
+
+
 def couple(found: Findings, fastener: Candidate, fit: Fit, evidence: Evidence) -> None:
     line, shaft, hole = fit
     other = found.pieces[shaft.part + hole.part - fastener.number]
@@ -87,18 +105,18 @@ def couple(found: Findings, fastener: Candidate, fit: Fit, evidence: Evidence) -
     if line.heights(offset + line.point) < 0:
         line = line.reversed()
         shaft, hole = (replace(b, span=(-b.span[1], -b.span[0])) for b in (shaft, hole))
-    form = fastener.form
+    form, inch = fastener.form, _system(found, shaft, hole)
     squat = (
         form.length < (_CAP_HEIGHT if fastener.number == hole.part else _PLUG_HEIGHT) * form.outer
     )
     turned = squat and line.holds(fastener.line, COAXIAL * shaft.radius)
     if turned and found.role(fastener.number) in (None, "nut") and fastener.may_be("cap", "nut"):
-        size = found.pieces[shaft.part].size_name(2 * shaft.radius)
+        size = found.pieces[shaft.part].size_name(2 * shaft.radius, inch)
         role: Role = "nut" if form.kind == "nut" else "cap"
         found.name(fastener, role, "it is short, and turns on a thread", size, line)
     clamped = found.seated_on(fastener.number, line, -1)
     roles = {found.role(part.number) or part.declared.role for part in (fastener, other)}
     bolted = "nut" in roles and roles & {"screw", "bolt", "stud"}
     kind: ConnectionKind = "bolted" if bolted else "screwed"
-    thread = found.thread(line, shaft, hole)
+    thread = found.thread(line, shaft, hole, inch)
     found.connect(kind, fastener.number, other.number, clamped, thread, evidence)

@@ -69,22 +69,28 @@ def same_pitch(one: float, other: float) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def size_near(diameter: float, within: float = _NEAR) -> Size | None:
-    """The coarse size of this major diameter. An inch or a seldom size must be nearer."""
+def size_near(diameter: float, within: float = _NEAR, inch: bool | None = None) -> Size | None:
+    """The coarse size of this major diameter. An inch or a seldom size must be nearer.
+
+    `inch` keeps it to one system of units.
+    """
 
     def misfit(size: Size) -> float:
         return abs(diameter / size.diameter - 1) * (1 + size.inch) * (1 + size.seldom)
 
-    best = min((size for size in coarse_sizes() if not size.tapping), key=misfit)
+    best = min(_machine_sizes(inch), key=misfit)
     return best if misfit(best) <= within else None
 
 
-def coarse_pitch(diameter: float) -> float:
+def _machine_sizes(inch: bool | None) -> list[Size]:
+    return [size for size in coarse_sizes() if not size.tapping and inch in (None, size.inch)]
+
+
+def coarse_pitch(diameter: float, inch: bool | None = None) -> float:
     """Of the nearest standard size, in proportion where the diameter is not a standard one."""
-    if size := size_near(diameter):
+    if size := size_near(diameter, inch=inch):
         return size.pitch
-    metric = (size for size in coarse_sizes() if size.name[0] == "M")
-    nearest = min(metric, key=lambda size: abs(size.diameter - diameter))
+    nearest = min(_machine_sizes(bool(inch)), key=lambda size: abs(size.diameter - diameter))
     return nearest.pitch * diameter / nearest.diameter
 
 
