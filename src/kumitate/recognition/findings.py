@@ -151,9 +151,13 @@ class Findings:
     def role(self, number: int) -> Role | None:
         return self.hardware[number].role if number in self.hardware else None
 
+    def thing(self, number: int) -> frozenset[int]:
+        """The part, with the rest of its unit if it has one."""
+        return self.unit_of.get(number) or frozenset({number})
+
     def assembled(self, *numbers: int) -> bool:
         """Whether the builder puts these together: none is a spare, and they are not one unit."""
-        unit = self.unit_of.get(numbers[0], {numbers[0]})
+        unit = self.thing(numbers[0])
         return self.spares.isdisjoint(numbers) and not all(number in unit for number in numbers)
 
     def unnamed(self) -> list[Candidate]:

@@ -27,14 +27,14 @@ def find_doubles(found: Findings, grouping: Grouping, repeats: Mapping[str, str]
     for one, other in scene.contacts:
         if not scene.overlapping(one, other) or not _coincide(found, one, other):
             continue
-        members = {*found.unit_of.get(one, {one}), *found.unit_of.get(other, {other})}
+        members = {*found.thing(one), *found.thing(other)}
         unit, declared = grouping.of(one), [found.pieces[k].declared.spare for k in (one, other)]
         if other in found.unit_of.get(one, ()) or False in declared or not grouping.free(members):
             continue
         original, double = (scene.ids[k] for k in ((other, one) if declared[0] else (one, other)))
         same = repeats[original] == repeats[double]
         why = f"{'the same solid' if same else 'another version of it'} is drawn in its place"
-        copy = sorted(found.unit_of.get(scene.index[double], {scene.index[double]}))
+        copy = sorted(found.thing(scene.index[double]))
         parts = tuple(scene.ids[k] for k in copy)
         spares.append(
             Spare(parts, "double", weigh(geometry=f"it is drawn in {original}'s place"), original)
@@ -81,7 +81,7 @@ def find_spares(found: Findings, listing: Listing) -> tuple[list[Spare], list[Do
 
 
 def _ids(found: Findings, number: int) -> tuple[str, ...]:
-    return tuple(found.scene.ids[k] for k in sorted(found.unit_of.get(number, {number})))
+    return tuple(found.scene.ids[k] for k in sorted(found.thing(number)))
 
 
 def _declared(found: Findings) -> Iterator[Spare]:
@@ -110,7 +110,7 @@ def _beside(found: Findings, listing: Listing) -> Iterator[Spare]:
     scene, clusters = found.scene, _clusters(found)
 
     def count(cluster: list[int]) -> int:
-        return len({found.unit_of.get(k, k) for k in cluster})
+        return len({found.thing(k) for k in cluster})
 
     main = max(clusters, key=lambda c: (count(c), sum(found.pieces[k].volume for k in c)))
     low, high = scene.bounds[main, 0].min(axis=0), scene.bounds[main, 1].max(axis=0)

@@ -24,7 +24,7 @@ def find_seats(found: Findings) -> None:
     done: set[int] = set()
     for number, item in sorted(found.hardware.items()):
         if item.role in seat_of and number not in done:
-            unit = found.unit_of.get(number, frozenset({number}))
+            unit = found.thing(number)
             done |= unit if item.role == "bearing" else set()
             seat_of[item.role](found, found.pieces[number])
     _find_press_fits(found)
@@ -80,7 +80,7 @@ def _fits(found: Findings, piece: Candidate, hollow: bool) -> list[tuple[float, 
 
 
 def _seat_bearing(found: Findings, first: Candidate) -> None:
-    rings = [found.pieces[n] for n in sorted(found.unit_of.get(first.number, [first.number]))]
+    rings = [found.pieces[n] for n in sorted(found.thing(first.number))]
     rings = [ring for ring in rings if ring.form.bore]
     linear = found.hardware[first.number].size.startswith("LM")
     turning: ConnectionKind = "sliding" if linear else "bearing"

@@ -41,7 +41,7 @@ def designate_bearings(found: Findings) -> None:
     known: dict[frozenset[int], str] = {}
     for number, item in found.hardware.items():
         if item.role == "bearing" and not item.size:
-            unit = found.unit_of.get(number, frozenset({number}))
+            unit = found.thing(number)
             if unit not in known:
                 known[unit] = _designation([found.pieces[member] for member in sorted(unit)])
             found.hardware[number] = replace(item, size=known[unit])

@@ -18,7 +18,7 @@ _WHOLE = ("screw", "bolt", "nut", "insert", "stud")
 def find_bodies(found: Findings, grouping: Grouping) -> None:
     """Only within a branch of the tree: at the top, bodies that touch are simply parts."""
     for body, screw in found.thread_bodies.items():
-        if grouping.free(members := {body, *found.unit_of.get(screw, {screw})}):
+        if grouping.free(members := {body, *found.thing(screw)}):
             why = "one solid stands for the other's thread"
             grouping.add(members, found.role(screw) or "screw", geometry=why)
     branches: dict[tuple[str, ...], list[Candidate]] = defaultdict(list)
@@ -73,7 +73,7 @@ def _details(found: Findings, grouping: Grouping, pieces: list[Candidate], calle
         if len(larger) == 1 and _is_detail(found, piece, larger[0]):
             details[larger[0].number].add(piece.number)
     for main, small in details.items():
-        members = small | found.unit_of.get(main, {main})
+        members = small | found.thing(main)
         if main not in found.hardware and main not in found.unit_of and grouping.free(members):
             why = "small bodies lie on a larger one, with nothing to hold them there"
             name = called if members == branch else found.pieces[main].part.name

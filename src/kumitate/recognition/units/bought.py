@@ -70,7 +70,7 @@ def find_bought(
                 for named in (False, True)
             )
             grouping.add(own, group.role, called=called, geometry=geometry, name=name)
-        elif points == SURE - 1 and len({found.unit_of.get(k, k) for k in own}) > 1:
+        elif points == SURE - 1 and len({found.thing(k) for k in own}) > 1:
             parts = tuple(found.scene.ids[k] for k in sorted(own))
             question = f'Are the {len(parts)} parts of "{called}" one bought item? Taken as not.'
             grouping.doubts.append(Doubt("unit", parts, question))
@@ -141,7 +141,7 @@ class _Group:
         found = self.found
         added = {k for k in self.members if self._mounts(k) or self._is_fitted(found.pieces[k])}
         added |= {k for k in self.members if found.pieces[k].declared.unit is False}
-        return self.members.difference(*(found.unit_of.get(k, {k}) for k in added))
+        return self.members.difference(*(found.thing(k) for k in added))
 
     @cached_property
     def pieces(self) -> list[Candidate]:
@@ -240,7 +240,7 @@ class _Group:
         """One that is much of its bulk, and that it is not named after."""
         found, total = self.found, sum(piece.volume for piece in self.pieces)
         for piece in self.pieces:
-            unit = found.unit_of.get(piece.number, {piece.number})
+            unit = found.thing(piece.number)
             known = self.grouping.of(piece.number)
             noun = words.bought_noun(piece.part.name)
             item = (known and known.kind == "bought") or (noun and not self.noun)
