@@ -1,5 +1,8 @@
 """What counts for more when the user, a part's name and its shape each have a say."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 from kumitate.model.hardware import Evidence, Role
 from kumitate.recognition.vocabulary import role_hint
 
@@ -17,6 +20,24 @@ def weigh(*, declared: str = "", geometry: str = "", name: str = "") -> Evidence
     if name:
         return Evidence("name", "low", name)
     return Evidence("default", "low", "nothing points elsewhere")
+
+
+@dataclass(frozen=True)
+class Sign:
+    """Points for or against a finding that no one sign settles."""
+
+    points: float
+    reason: str
+    in_name: bool = False
+
+
+def reasons_in(signs: Sequence[Sign]) -> dict[str, str]:
+    """What speaks for the finding, as arguments of `weigh`."""
+    good = [sign for sign in signs if sign.reason and sign.points > 0]
+    return {
+        "geometry": ", ".join(sign.reason for sign in good if not sign.in_name),
+        "name": ", ".join(sign.reason for sign in good if sign.in_name),
+    }
 
 
 def doubt(reason: str) -> Evidence:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from kumitate.geometry.scene import Scene
 from kumitate.model.arrays import Floats, Vector, frame_about, unit, vector
 from kumitate.model.hardware import Evidence
 from kumitate.model.product import Product
-from kumitate.recognition.evidence import DECLARED, weigh
+from kumitate.recognition.evidence import DECLARED, Sign, reasons_in, weigh
 from kumitate.recognition.units.words import plain
 
 WAYS: tuple[Vector, ...] = (
@@ -27,13 +26,6 @@ _LOW = re.compile(r"\b(base|bottom|foot|feet|floor|plinth|casters?|boden|sockel|
 _HIGH = re.compile(r"\b(top|tabletop|worktop|lid|roof|seat|deckel|dach)\b|天板|蓋")
 
 
-@dataclass(frozen=True)
-class _Sign:
-    points: float
-    reason: str
-    in_name: bool = False
-
-
 def find_up(product: Product, scene: Scene) -> tuple[Vector, Evidence, bool]:
     """The way, why, and whether another is nearly as likely."""
     assembly = product.assembly
@@ -44,11 +36,7 @@ def find_up(product: Product, scene: Scene) -> tuple[Vector, Evidence, bool]:
     signs = {way: list(stance.signs(way)) for way in WAYS}
     scores = {way: sum(sign.points for sign in own) for way, own in signs.items()}
     best, second, *_ = sorted(WAYS, key=lambda way: -scores[way])
-    geometry, name = (
-        ", ".join(s.reason for s in signs[best] if s.reason and s.points > 0 and s.in_name == named)
-        for named in (False, True)
-    )
-    return best, weigh(geometry=geometry, name=name), bool(scores[best] - scores[second] < 1)
+    return best, weigh(**reasons_in(signs[best])), bool(scores[best] - scores[second] < 1)
 
 
 class _Stance:
@@ -66,31 +54,31 @@ class _Stance:
         said = [plain(scene.assembly.parts[k].name) for k in self.parts]
         self.named = [volumes * [bool(p.search(text)) for text in said] for p in (_LOW, _HIGH)]
 
-    def signs(self, way: Vector) -> Iterator[_Sign]:
+    def signs(self, way: Vector) -> Iterator[Sign]:
         axis, up = int(np.abs(way).argmax()), np.array(way)
         if way in WAYS[:2]:
-            yield _Sign(3 if way == WAYS[0] else 2.9, "")  # the two conventions of CAD
+            yield Sign(3 if way == WAYS[0] else 2.9, "")  # the two conventions of CAD
         if way == self.product.assembly.usual_up:
-            yield _Sign(1.5, "the program that wrote the file takes that way as up")
+            yield Sign(1.5, "the program that wrote the file takes that way as up")
         if axis == self.stacking:
-            yield _Sign(1, f"most parts are stacked along {'xyz'[axis]}")
+            yield Sign(1, f"most parts are stacked along {'xyz'[axis]}")
         heights = np.sort(self.bounds @ up, axis=1)
         floor, top = heights.min(), heights.max()
         if abs(floor) < self.floor:
-            yield _Sign(1, "its lowest point is at zero")
+            yield Sign(1, "its lowest point is at zero")
         standing = np.flatnonzero(heights[:, 0] < floor + self.floor)
         soles = [self._sole(int(self.parts[k]), up, floor) for k in standing[:VOTERS]]
         if self._stands(np.vstack(soles), up, floor):
-            yield _Sign(2, "it stands steadily so")
+            yield Sign(2, "it stands steadily so")
             if self._has_feet(standing, soles, axis):
-                yield _Sign(3.5, "it has feet")
+                yield Sign(3.5, "it has feet")
         low, high = (
             own @ (self.centres @ up) / own.sum() if own.any() else None for own in self.named
         )
         middle = (floor + top) / 2
         rise = (middle if high is None else high) - (middle if low is None else low)
         if abs(rise) > CLEARLY * (top - floor):
-            yield _Sign(2.5 * np.sign(rise), "the names of its top or its base agree", in_name=True)
+            yield Sign(2.5 * np.sign(rise), "the names of its top or its base agree", in_name=True)
 
     def _sole(self, part: int, up: Floats, floor: float) -> Floats:
         body = self.scene.bodies[part]

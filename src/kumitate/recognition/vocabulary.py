@@ -53,14 +53,14 @@ _HEADS = {
 }
 
 
-def _pattern(words: str) -> re.Pattern[str]:
+def word_pattern(words: str) -> re.Pattern[str]:
     """Latin words must stand alone; Japanese and Chinese are written without spaces."""
     return re.compile(rf"(?<![a-z])({words})(?![a-z])")
 
 
-_PATTERNS = {role: _pattern(words) for role, words in _WORDS.items()}
+_PATTERNS = {role: word_pattern(words) for role, words in _WORDS.items()}
 # A "motor mount" is not a motor, nor a "ball screw" a screw; but a "mount screw" is a screw.
-_SOMETHING_ELSE = _pattern(
+_SOMETHING_ELSE = word_pattern(
     r"mount\w*|holder|bracket|housing|block|clamp|cover|plate|support|(?<!hex )spacer|pulley"
     r"|retainer(?! ?ring)|tensioner|adapt[eo]r|carrier|case|seat|shaft|coupl\w+"
     r"|(ball|lead) ?(screw|nut)"
@@ -106,7 +106,7 @@ def role_hint(name: str) -> Role | None:
 @lru_cache(maxsize=4096)
 def style_hint(name: str) -> str:
     text = _plain(name)
-    return next((style for style, words in _STYLES.items() if _pattern(words).search(text)), "")
+    return next((style for style, words in _STYLES.items() if word_pattern(words).search(text)), "")
 
 
 @lru_cache(maxsize=4096)
@@ -117,7 +117,7 @@ def head_hint(name: str, size: Size) -> Head | None:
         numbers = "|".join((head.standard, *head.also)).casefold().replace(" ", " ?")
         if not size.inch and re.search(rf"({numbers})(?!\d)", text):  # ASME's cover many heads
             return head
-    kind = next((kind for kind, words in _HEADS.items() if _pattern(words).search(text)), "")
+    kind = next((kind for kind, words in _HEADS.items() if word_pattern(words).search(text)), "")
     return next((head for head in heads_of(size) if head.kind == kind), None)
 
 

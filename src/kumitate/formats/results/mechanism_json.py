@@ -12,7 +12,7 @@ from kumitate.model.mechanism import Axis, Joint, Mechanism, Pair, Simulation
 def mechanism_data(mechanism: Mechanism, steps: bool = False) -> dict[str, Any]:
     """`steps` adds each pair's constraint reduction."""
     assembly = mechanism.assembly
-    labels = {part.id: assembly.label(part) for part in assembly.parts}
+    labels = assembly.labels
     return {
         "format": "kumitate-mechanism/1",
         "pairs": [_pair(pair, labels, steps) for pair in mechanism.pairs],

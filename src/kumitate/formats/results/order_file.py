@@ -18,7 +18,7 @@ Entry = list[tuple[str, ...]]
 def entry_for(assembly: Assembly, words: str) -> Entry | None:
     """The groups that the words mean: every part of that name, or one group joined by " + "."""
     words = " ".join(words.split())
-    for text in (words, _NUMBERING.sub("", words, count=1) if _NUMBERING.match(words) else ""):
+    for text in (words, _unnumbered(words)):
         if found := assembly.matches(text) if text else []:
             return [(part.id,) for part in found]
         members = [assembly.matches(name) for name in _JOINT.split(text)]
@@ -27,9 +27,13 @@ def entry_for(assembly: Assembly, words: str) -> Entry | None:
     return None
 
 
+def _unnumbered(words: str) -> str:
+    return words[found.end() :] if (found := _NUMBERING.match(words)) else words
+
+
 def unknown(assembly: Assembly, words: str) -> str:
     """Why the words mean nothing, with the near matches."""
-    names = _JOINT.split(_NUMBERING.sub("", words, count=1) if _NUMBERING.match(words) else words)
+    names = _JOINT.split(_unnumbered(words))
     missing = next((name for name in names if not assembly.matches(name)), words)
     return assembly.not_found(missing)
 

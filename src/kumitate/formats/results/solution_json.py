@@ -9,7 +9,7 @@ from kumitate.model.mates import Operation, Solution
 
 def solution_data(solution: Solution) -> dict[str, Any]:
     assembly, conflict = solution.assembly, solution.conflict
-    labels = {part.id: assembly.label(part) for part in assembly.parts}
+    labels = assembly.labels
     return {
         "format": "kumitate-solution/1",
         "status": solution.status,

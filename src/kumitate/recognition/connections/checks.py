@@ -11,15 +11,14 @@ from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import common
 from kumitate.recognition.hardware.revolved import Line
 from kumitate.recognition.probing import sounded
-from kumitate.recognition.standards.threads import Size, coarse_sizes, same_pitch
+from kumitate.recognition.standards.threads import CLEARANCE, Size, coarse_sizes, same_pitch
 from kumitate.recognition.vocabulary import size_hint
 
 # In diameters of the screw.
 _REACH = 4.0  # a nut further from the tip belongs to another screw
 _ON_LINE = 0.25
 _ENGAGEMENT = 0.6  # less than a thin nut's height (ISO 4035) plus the tip's chamfer
-_CLEARANCE = 1.05  # a hole this wide holds no thread
-_UNDERSIZE = 0.95  # and one this narrow is meant to
+_UNDERSIZE = 0.95  # a hole this narrow is meant to hold a thread
 _FOR_IT = 0.7, 1.35  # a hole that is meant for it: from its root to a coarse clearance
 _OF_NUT = 0.75  # of the nut's own height, which is enough however thin that is
 _LARGEST = 12  # mm: wider empty holes that overlap are ports and windows
@@ -102,7 +101,7 @@ def _check_hold(found: Findings, screw: Candidate, across: float) -> None:
         hole = holes.get(female.number)
         if not made.thread or hole is None or not found.assembled(number, female.number):
             continue
-        if made.kind == "screwed" and not hole.helix and 2 * hole.radius >= _CLEARANCE * across:
+        if made.kind == "screwed" and not hole.helix and 2 * hole.radius >= CLEARANCE * across:
             why = doubt(
                 f"its shank ends in {made.engaged}, though that hole is too wide to grip it"
             )
@@ -144,7 +143,7 @@ def check_holes(found: Findings, table: Floats) -> None:
     worst: dict[tuple[int, int], float] = {}
     for one, other, aside in near_misses(table, 2 * found.scene.tolerance):
         narrow, wide = sorted((one[RADIUS], other[RADIUS]))
-        radius = max((d / 2 for d in usual if d / 2 <= wide * _CLEARANCE), default=wide)
+        radius = max((d / 2 for d in usual if d / 2 <= wide * CLEARANCE), default=wide)
         play = max(wide - radius, 0.0) + max(narrow - radius, 0.0)
         pair = int(min(one[PART], other[PART])), int(max(one[PART], other[PART]))
         alike = narrow > _FOR_IT[0] * radius and wide < _FOR_IT[1] * radius

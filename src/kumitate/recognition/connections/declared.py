@@ -7,9 +7,9 @@ from kumitate.recognition.connections.couplings import couple
 from kumitate.recognition.evidence import DECLARED, weigh
 from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.fits import Barrel, Fit, shared
+from kumitate.recognition.standards.threads import CLEARANCE
 
 _ON_LINE = 0.3  # of the radius: the user's word excuses a careless mate
-_WIDEST_THREAD = 1.05  # a hole over its shaft: a wider one is for clearance
 _THREADED = ("screwed", "bolted", "clamped")
 _SEATS: dict[Role | None, ConnectionKind] = {"insert": "heat-set", "nut": "captive"}
 
@@ -68,7 +68,7 @@ def _screw_together(found: Findings, one: Candidate, other: Candidate) -> None:
     small, large = sorted((one, other), key=lambda own: own.shape.mesh.volume)
     known = found.connections.get(pair := frozenset((one.number, other.number)))
     fit = _closest_fit(small, large)
-    if fit and not (known and known.thread) and fit[2].radius <= _WIDEST_THREAD * fit[1].radius:
+    if fit and not (known and known.thread) and fit[2].radius <= CLEARANCE * fit[1].radius:
         found.connections.pop(pair, None)
         couple(found, small, fit, weigh(declared=DECLARED))
 

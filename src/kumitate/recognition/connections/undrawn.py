@@ -17,14 +17,13 @@ from kumitate.recognition.hardware.rails import MOUTH_REACH, run_of, slot_behind
 from kumitate.recognition.hardware.revolved import Line
 from kumitate.recognition.probing import probe, sounded, spokes, trap_of
 from kumitate.recognition.standards.heads import heads_of, insert_of, nut_of
-from kumitate.recognition.standards.threads import Size, stock_lengths
+from kumitate.recognition.standards.threads import CLEARANCE, Size, stock_lengths
 from kumitate.recognition.standards.tools import tool_for
 from kumitate.recognition.vocabulary import Designation, designation, size_hint
 
 # In diameters of the thread.
 _RIM, _HEAD_ROOM = 0.7, 0.5  # the radius and the height that the smallest head or nut needs
 _ENGAGEMENT = 0.3, 1.5  # the least that counts; and what aluminium or plastic should have
-_CLEARANCE = 1.05  # a hole this wide holds no thread
 _BRIDGING = 0.4  # of that height: the layers that a printed counterbore has above its floor
 _PROTRUSION = 1.0  # pitches beyond a nut
 _CORNERS = 2 / 3**0.5  # of a hexagon, over its flats
@@ -85,7 +84,7 @@ def infer_screws(found: Findings, table: Floats) -> None:
         small = reading.size.diameter <= _LARGEST_ALONE
         widths = [hole.radius for hole in (*reading.passed[:1], reading.anchor)]
         marked = reading.recess or reading.hold not in ("tapped", "nut")
-        marked = marked or widths[0] > _CLEARANCE * widths[-1]
+        marked = marked or widths[0] > CLEARANCE * widths[-1]
         alone = (marked or small) and _may_stand_alone(found, screw)
         plausible = repeated or (alone and not _is_odd_one_out(found, parts, reading.size))
         if said == "none" or not (said or plausible):
@@ -298,7 +297,7 @@ def infer_nuts(found: Findings) -> None:
 
 def _infer_nut(found: Findings, piece: Candidate, size: Size) -> None:
     number, holes, across = piece.number, found.passages(piece), size.diameter
-    if not holes or holes[-1].helix or 2 * holes[-1].radius < _CLEARANCE * across:
+    if not holes or holes[-1].helix or 2 * holes[-1].radius < CLEARANCE * across:
         return
     made = [c for c in found.connections_of(number) if c.thread]
     parts = [hole.part for hole in holes]

@@ -25,11 +25,10 @@ MOUTH_REACH = 2  # from the last hole to the rail, with a panel between
 
 
 class Slot(NamedTuple):
-    """Depths are from where the screw leaves its last hole."""
+    """`lip` is a depth from where the screw leaves its last hole."""
 
     part: int
     lip: float
-    floor: float
 
 
 @once_per_shape
@@ -88,7 +87,7 @@ def slot_behind(scene: Scene, line: Line, height: float, diameter: float) -> Slo
         mouth = np.minimum.accumulate(widths)
         undercut = np.flatnonzero((widths > _UNDERCUT * mouth) & (widths < np.inf))
         if len(undercut) and _MOUTH[0] < mouth[undercut[0]] / diameter < _MOUTH[1]:
-            return Slot(part, float(depths[undercut[0]]), floor)
+            return Slot(part, float(depths[undercut[0]]))
     return None
 
 

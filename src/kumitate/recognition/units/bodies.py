@@ -6,13 +6,12 @@ import numpy as np
 
 from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.listing.cleaning import speaks, stem
-from kumitate.recognition.units.grouping import Grouping
+from kumitate.recognition.units.grouping import ONE_PIECE, Grouping
 from kumitate.recognition.vocabulary import role_hint
 
 DETAIL = 0.05  # of the main body's volume, at most
 SEAT = 0.1  # of a detail's own surface lies on the main body, at least
 MOST_SOLIDS = 3  # of a fastener
-_WHOLE = ("screw", "bolt", "nut", "insert", "stud")
 
 
 def find_bodies(found: Findings, grouping: Grouping) -> None:
@@ -43,13 +42,13 @@ def _fastener(found: Findings, grouping: Grouping, pieces: list[Candidate], call
         p.hint != lead.hint or not found.scene.overlapping(lead.number, p.number) for p in mates
     ):
         return  # a screw that is drawn with its nut
-    within = role in _WHOLE and all(_is_within(lead, piece) for piece in others)
-    named = hint in _WHOLE and all(piece.hint in (hint, None) for piece in pieces)
+    within = role in ONE_PIECE and all(_is_within(lead, piece) for piece in others)
+    named = hint in ONE_PIECE and all(piece.hint in (hint, None) for piece in pieces)
     on_line = all(lead.line.holds(piece.line, 0.2 * lead.form.outer) for piece in others)
     if (within or (named and on_line)) and grouping.free(members):
         why = "its solids lie on one axis" + ", within one outline" * within
         name = f'it is called "{called}"' if named else ""
-        own = role if role in _WHOLE else hint
+        own = role if role in ONE_PIECE else hint
         assert own is not None
         grouping.add(members, own, called=called, geometry=why, name=name)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from kumitate.model.hardware import Role
 from kumitate.model.product import Doubt
+from kumitate.recognition.evidence import Sign, reasons_in
 from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.listing.bom import Listing
 from kumitate.recognition.listing.cleaning import speaks, stem, tidied
@@ -31,13 +32,6 @@ OPENING = 3  # words of a name, at most, that may say which item a part is of
 SET_SCREW = 2.5  # diameters long at most
 _ROLES: dict[str, Role] = {"motor": "motor", "servo": "motor", "bearing": "bearing"}
 _FASTENERS = ("screw", "bolt", "stud", "nut", "washer")
-
-
-@dataclass(frozen=True)
-class Sign:
-    points: int
-    reason: str
-    in_name: bool = False
 
 
 def find_bought(
@@ -65,11 +59,7 @@ def find_bought(
         signs = list(group.signs())
         points = sum(sign.points for sign in signs)
         if points >= SURE:
-            geometry, name = (
-                ", ".join(s.reason for s in signs if s.points > 0 and s.in_name == named)
-                for named in (False, True)
-            )
-            grouping.add(own, group.role, called=called, geometry=geometry, name=name)
+            grouping.add(own, group.role, "bought", called, **reasons_in(signs))
         elif points == SURE - 1 and len({found.thing(k) for k in own}) > 1:
             parts = tuple(found.scene.ids[k] for k in sorted(own))
             question = f'Are the {len(parts)} parts of "{called}" one bought item? Taken as not.'

@@ -12,6 +12,8 @@ from kumitate.recognition.evidence import DECLARED, weigh
 from kumitate.recognition.findings import Candidate, Findings
 from kumitate.recognition.repeats import sides_of
 
+ONE_PIECE = ("screw", "bolt", "nut", "insert", "stud")  # in however many solids it is drawn
+
 
 class Grouping:
     """Starts from what the user declared. A later unit takes in those that it holds whole."""
@@ -66,7 +68,7 @@ class Grouping:
         found = self.found
         for members, unit in self._units.items():
             lead = found.scene.index[unit.parts[0]]
-            whole = unit.role in ("screw", "bolt", "nut", "insert", "stud") or unit.kind == "double"
+            whole = unit.role in ONE_PIECE or unit.kind == "double"
             for number in sorted(members - {lead} if whole else members):
                 outward = [
                     pair

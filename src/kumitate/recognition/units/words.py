@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from kumitate.recognition.listing.cleaning import tidied
+from kumitate.recognition.vocabulary import word_pattern
 
 # By the noun that stands for the thing where its own name is only a code.
 _BOUGHT = {
@@ -50,13 +51,9 @@ _GROUP = r"(sub ?)?assembly|assy|asm|group|module|kit|hardware|electronics|baugr
 _CODE = re.compile(r"(?<![A-Za-z])(?![MV]\d)[A-Z]{1,5}[-_ ]?\d{2,}|[A-Z]\d+[A-Z]|\d{2,}[A-Z]+\d")
 
 
-def _pattern(words: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])({words})(?![a-z])")
-
-
-_NOUNS = {noun: _pattern(words) for noun, words in _BOUGHT.items()}
-_AID_WORDS = {kind: _pattern(words) for kind, words in _AIDS.items()}
-_MADE_WORDS, _FITTED_WORDS, _GROUP_WORDS = map(_pattern, (_MADE, _FITTED, _GROUP))
+_NOUNS = {noun: word_pattern(words) for noun, words in _BOUGHT.items()}
+_AID_WORDS = {kind: word_pattern(words) for kind, words in _AIDS.items()}
+_MADE_WORDS, _FITTED_WORDS, _GROUP_WORDS = map(word_pattern, (_MADE, _FITTED, _GROUP))
 
 
 @lru_cache(maxsize=8192)
