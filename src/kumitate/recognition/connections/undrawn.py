@@ -234,7 +234,7 @@ def _set_screw(found: Findings, reading: Reading) -> _Screw | None:
 def _listed(
     found: Findings, screw: _Screw, said: Designation, models: dict[str, Hardware], why: Evidence
 ) -> Undrawn:
-    """Its head is that of the drawn screws of its size, if any; and else a socket head."""
+    """Its head suits its hole, and is like those drawn in its size if it can be."""
     reading, line = screw.reading, screw.reading.stack.line
     size = said.size or reading.size
     stock = stock_lengths(size.inch)
