@@ -44,8 +44,11 @@ _YES, _NO = (
     ("no", "n", "false", "0", "nein", "falsch"),
 )
 _COUNT = re.compile(
-    r"[x×]?\s*(\d+)([.,]0+)?\s*(x|×|pcs?\.?|pieces?|ea\.?|each|off|stk?\.?|個|本|枚|件)?"
+    r"[x×]?\s*(\d[\d.,'’ ]*?)\s*(x|×|pcs?\.?|pieces?|ea\.?|each|off|stk?\.?|個|本|枚|件)?"
 )
+_WHOLE = re.compile(r"(\d+)([.,]0+)?")
+# One point alone, as in 1.000, is a decimal point.
+_GROUPED = re.compile(r"(?!\d+\.\d+$)([1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)((?!\2)[.,]0+)?")
 _TOTAL = re.compile(r"(sub ?|grand )?totals?|summe|gesamt|合計|合计|[-: ]+")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 HEADER_WITHIN = 30  # rows of title and remarks at most
@@ -115,7 +118,9 @@ def _columns(row: Row) -> dict[str, int]:
 
 def _lines(rows: Sequence[Row]) -> list[BomLine]:
     """Rows numbered 2.1 and 2.2 are the parts of row 2, and are counted for each one of it."""
-    lines = list(_rows_below_headings(rows))
+    found = list(_rows_below_headings(rows))
+    counts = _counts([cell for _, cell in found])
+    lines = [replace(line, quantity=n) for (line, _), n in zip(found, counts, strict=True)]
     numbers = {line.number: line for line in lines}
     parents = {line.number.rpartition(".")[0] for line in lines} & numbers.keys() - {""}
 
@@ -126,7 +131,21 @@ def _lines(rows: Sequence[Row]) -> list[BomLine]:
     return [replace(own, quantity=total(own), has_parts=own.number in parents) for own in lines]
 
 
-def _rows_below_headings(rows: Sequence[Row]) -> Iterator[BomLine]:
+def _counts(cells: Sequence[str]) -> Iterator[float | None]:
+    """1,000 is a thousand, unless the whole column has three decimals. A fraction is no count."""
+    found = (_COUNT.fullmatch(unicodedata.normalize("NFKC", cell).casefold()) for cell in cells)
+    figures = [own[1] if own else "" for own in found]
+    given = list(filter(None, figures))
+    padded = len(given) > 1 and all(re.fullmatch(r"[\d.]+,\d{3}", own) for own in given)
+    for figure in figures:
+        grouped, whole = _GROUPED.fullmatch(figure), _WHOLE.fullmatch(figure)
+        if grouped and not (padded and grouped[2] == ","):
+            yield float(grouped[1].replace(grouped[2], ""))
+        else:
+            yield float(whole[1]) if whole else None
+
+
+def _rows_below_headings(rows: Sequence[Row]) -> Iterator[tuple[BomLine, str]]:
     """A row with one cell heads a section, such as "Printed parts"; headings may come again."""
     columns: dict[str, int] = {}
     section = None
@@ -142,7 +161,8 @@ def _rows_below_headings(rows: Sequence[Row]) -> Iterator[BomLine]:
             return
         cells = {k: row.cells[at] if at < len(row.cells) else "" for k, at in columns.items()}
         if line := _line(cells, row.line):
-            yield line if line.bought is not None else replace(line, bought=section)
+            line = line if line.bought is not None else replace(line, bought=section)
+            yield line, cells.get("quantity", "")
 
 
 def _line(cells: dict[str, str], row: int) -> BomLine | None:
@@ -156,13 +176,11 @@ def _line(cells: dict[str, str], row: int) -> BomLine | None:
     shown = name or code or texts[2]
     if _TOTAL.fullmatch(_folded(shown) or "-"):
         return None
-    count = _COUNT.fullmatch(unicodedata.normalize("NFKC", cells.get("quantity", "")).casefold())
     source = _folded(cells.get("source", ""))
     bought = True if source in _YES else False if source in _NO else _is_bought(source)
     if bought is None and (supplier := cells.get("supplier", "").strip("- ")):
         bought = _is_bought(supplier) is not False
-    quantity = float(count[1]) if count else None
-    return BomLine(shown, tuple(filter(None, texts)), row, quantity, number, code, bought)
+    return BomLine(shown, tuple(filter(None, texts)), row, None, number, code, bought)
 
 
 def _is_bought(text: str) -> bool | None:
