@@ -126,6 +126,14 @@ def test_a_plan_that_hangs_or_dies_costs_only_its_own_row(monkeypatch, fault, st
     assert (row.status, files) == (status, {})
 
 
+def test_order_that_the_editor_remembers_travels_with_its_assembly_file(tmp_path):
+    meshes(tmp_path / "parts", 2)
+    (tmp_path / "kit.kumitate.yaml").write_text("kumitate: 1\nsource: parts\n")
+    (tmp_path / "kit.kumitate.memory").write_text("{}")
+    (item,) = Batch(tmp_path, tmp_path / "out", (), 60).items
+    assert "kit.kumitate.memory" in [file.name for file in item.files]
+
+
 def test_files_that_belong_to_another_travel_with_it(tmp_path):
     meshes(tmp_path / "loose", 2)
     meshes(tmp_path / "kit" / "my parts", 2)

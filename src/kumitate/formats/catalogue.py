@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
+from kumitate.formats.assembly_file.memory_file import memory_path
 from kumitate.formats.cad.files import referred_names
 from kumitate.formats.common.limits import MAX_TEXT_BYTES, read_bytes
 from kumitate.formats.common.text import decode, opening
@@ -78,6 +79,8 @@ def _needed(entry: Path) -> list[Path]:
 
 
 def _referred(file: Path) -> Iterator[Path]:
+    if file.suffix.lower() in (".yaml", ".yml", ".json") and memory_path(file).is_file():
+        yield memory_path(file)  # nothing names it, but it holds an edited guide's order
     names = set(_names_in(file))
     if not names:
         return
