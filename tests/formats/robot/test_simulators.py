@@ -186,3 +186,10 @@ def test_an_arms_servos_hold_it_up_and_bring_it_where_they_are_told(tmp_path):
         data.ctrl[:] = goal
         mujoco.mj_step(model, data, 2000)
         assert data.qpos == pytest.approx(goal, abs=np.radians(1))
+
+
+def test_mjcf_is_lit_against_a_sky_and_has_no_scenery_to_collide_with(tmp_path):
+    model = mujoco.MjModel.from_xml_path(str(exported(tmp_path, "plain-hinge.yaml", "x.xml")))
+    assert list(model.tex_type) == [mujoco.mjtTexture.mjTEXTURE_SKYBOX]
+    assert min(model.tex_data.mean() / 255, *model.vis.headlight.ambient) > 0.3
+    assert (model.geom_type == mujoco.mjtGeom.mjGEOM_MESH).all()

@@ -28,6 +28,9 @@ _SERVO_RATE = 150.0  # rad/s: an arm of 100 mm then sags by a quarter of a degre
 _SERVO_LAG = 0.1  # s, over which a step of the control is spread
 # As stiff as that step allows.
 _STIFF = {"solref": f"{2 * _TIMESTEP} 1", "solimp": "0.9999 0.9999 0.001"}
+# A headlight follows the camera, so it suits a model of any size and any way up.
+_HEADLIGHT = {"ambient": "0.4 0.4 0.4", "diffuse": "0.6 0.6 0.6", "specular": "0.1 0.1 0.1"}
+_SKY = {"builtin": "gradient", "rgb1": "0.45 0.6 0.8", "rgb2": "0.8 0.83 0.87", "width": "128"}
 
 
 def mjcf_files(bodies: Bodies, path: Path) -> tuple[dict[Path, bytes | str], list[Notice]]:
@@ -56,6 +59,7 @@ class _Model:
         root = Element("mujoco", model=self.mechanism.assembly.name)
         SubElement(root, "compiler", angle="radian", boundmass="1e-9", boundinertia="1e-14")
         SubElement(root, "option", timestep=str(_TIMESTEP), integrator="implicitfast")
+        SubElement(SubElement(root, "visual"), "headlight", _HEADLIGHT)
         default = SubElement(root, "default")
         # Parts are only shown. What collides is each link's convex pieces.
         SubElement(default, "geom", type="mesh", contype="0", conaffinity="0")
@@ -63,6 +67,7 @@ class _Model:
         solid = SubElement(default, "default", {"class": "collision"})
         SubElement(solid, "geom", contype="1", conaffinity="1", group="3")
         assets = SubElement(root, "asset")
+        SubElement(assets, "texture", _SKY, type="skybox")
         for file in chain(self.robot.meshes.values(), *self.robot.hulls.values()):
             SubElement(assets, "mesh", name=Path(file).stem, file=file, inertia="shell")
         self._bodies(SubElement(root, "worldbody"))
