@@ -25,12 +25,16 @@ class Meeting:
     points: tuple[Floats, Floats]
 
 
-def densified(rows: Floats, reach: Floats, size: float) -> tuple[Floats, Indices]:
+def densified(rows: Floats, reach: Floats, kinematics: Kinematics) -> tuple[Floats, Indices]:
     """The rows with even steps between those that are far apart, and where each row went."""
     jumps = np.abs(np.diff(rows, axis=0) * reach).max(axis=1, initial=0.0)
-    counts = np.maximum(np.ceil(jumps / (STRIDE * size)), 1)
+    counts = np.maximum(np.ceil(jumps / (STRIDE * kinematics.size)), 1)
     if counts.sum() > MOST_FRAMES:
-        raise InputError(f"the motion is too long to follow: it needs over {MOST_FRAMES:,} steps")
+        raise InputError.at(
+            kinematics.mechanism.assembly.source,
+            f"the motion asked of it is too long to follow: it needs over {MOST_FRAMES:,} steps; "
+            "check that the joint values or the tool path are in mm and degrees, or split them",
+        )
     places = np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
     return resampled(
         rows, np.interp(np.arange(places[-1] + 1), places, np.arange(len(rows)))

@@ -91,7 +91,7 @@ def _journeys(mechanism: Mechanism) -> Iterator[Floats]:
         for end in np.clip(ends, -farthest, farthest):
             steps = int(abs(end) / _TURN_STEP) + 2 if turning else _SLIDE_STEPS
             frames, places = densified(
-                np.linspace(0, end, steps + 1)[:, None], kinematics.reach[[number]], kinematics.size
+                np.linspace(0, end, steps + 1)[:, None], kinematics.reach[[number]], kinematics
             )
             values, reached = tracker.follow(frames)
             inside = (values >= np.minimum(lows, 0) - 1e-6) & (

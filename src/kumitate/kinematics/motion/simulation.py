@@ -35,7 +35,7 @@ def driven(
     tracker = Tracker(kinematics, Tracker(kinematics).leaders(given))
     # The way from the solved pose to the first row sets the branch, but is not part of the motion.
     stops = np.vstack([np.zeros(len(names)), rows])[:, tracker.driven]
-    frames, places = densified(stops, kinematics.reach[tracker.driven], kinematics.size)
+    frames, places = densified(stops, kinematics.reach[tracker.driven], kinematics)
     values, reached = tracker.follow(frames)
     start = places[1]
     # A row counts as reached unless the mechanism fails at it, or jams after a row that it reached.
@@ -62,7 +62,7 @@ def programmed(machine: Machine, program: Program) -> Simulation:
             kinematics, [*machine.slides, *(axis for axis, _ in machine.rotary.values())]
         )
         frames, places = densified(
-            values[:, tracker.driven], kinematics.reach[tracker.driven], kinematics.size
+            values[:, tracker.driven], kinematics.reach[tracker.driven], kinematics
         )
         frames, reached = tracker.follow(frames)
         reached = reached[places]
@@ -79,7 +79,7 @@ def programmed(machine: Machine, program: Program) -> Simulation:
 
 
 def _between(kinematics: Kinematics, rows: Floats, reached: Bools) -> tuple[Floats, Indices, Bools]:
-    frames, places = densified(rows, kinematics.reach, kinematics.size)
+    frames, places = densified(rows, kinematics.reach, kinematics)
     tracker = Tracker(kinematics)
     for frame in () if tracker.is_tree else np.setdiff1d(np.arange(len(frames)), places):
         closed = tracker.settle(frames[frame])

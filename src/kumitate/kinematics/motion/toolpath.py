@@ -176,7 +176,7 @@ def _followed(tracker: Tracker, tooling: Tooling, world: Floats) -> Floats:
     bodies = link_of[tooling.tool], link_of[tooling.workpiece]
     on_tool = np.array([tip[0], tip[0] + arm * tip[1]])
     reach = np.repeat([1.0, kinematics.size / 2], 3)
-    goals, places = densified(np.vstack([tip.ravel(), world]), reach, kinematics.size)
+    goals, places = densified(np.vstack([tip.ravel(), world]), reach, kinematics)
     values, last = np.zeros((len(goals), len(tracker.driven))), np.zeros(len(tracker.driven))
     for number, (point, axis) in enumerate(goals.reshape(-1, 2, 3)):
         wanted = np.array([point, point + arm * axis / max(length(axis), 1e-9)])
