@@ -1,6 +1,11 @@
 import json
+from dataclasses import replace
 
 from support.mechanisms import EXAMPLES, run
+from support.robots import found, hinge_with_stop
+
+import kumitate
+from kumitate.guide.text.mechanics import mechanism_lines
 
 LINKAGE = EXAMPLES / "four-bar" / "linkage.yaml"
 
@@ -28,6 +33,31 @@ def test_reduction_is_shown_on_request(capsys):
     out = run(capsys, "mechanism", LINKAGE, "--steps", "--su")[1]
     assert "against-2: (T2, R1) alone, leaving (T0, R1)" in out
     assert "rocker in frame: 100, 0," in out
+
+
+def test_report_cuts_each_path_to_the_name_that_tells_it_apart():
+    paths = {
+        "frame": ("Stand v2:1", "1/4 plate:1"),
+        "crank": ("Drive v7:1", "bar:1"),
+        "coupler": ("Bridge v1:1", "bar:1"),
+        "rocker": ("Stand v2:1", "rocker:3"),
+    }
+    assembly = kumitate.load(LINKAGE)
+    parts = tuple(replace(part, path=paths[part.id]) for part in assembly.parts)
+    model = kumitate.mechanism(replace(assembly, parts=parts))
+    report = "\n".join(mechanism_lines(model, False, False))
+    links = report.split("\n\n")[1].split("\n  ")[1:]
+    assert sorted(links) == ["1/4 plate", "Bridge v1", "Drive v7", "rocker"]
+    assert "Stand v2" not in report
+    assert model.links[0].name == "Stand v2:1/1/4 plate:1"
+
+
+def test_report_says_that_a_joint_was_tried_and_its_evidence_keeps_its_words():
+    model = found(hinge_with_stop())
+    report = "\n".join(mechanism_lines(model, False, False))
+    assert "it is free to move when tried" in " ".join(report.split())
+    assert max(map(len, report.splitlines())) <= 100
+    assert "it was moved" in model.joints[0].evidence.reason
 
 
 def test_unknown_ending_writes_nothing(capsys, tmp_path):

@@ -14,6 +14,7 @@ from kumitate.model.mechanism import Axis, Joint, Mechanism
 
 Ignored = Callable[[Motion, int, int], bool]
 
+MOVED = "it was moved"  # in a joint's evidence
 _STEP = 0.1  # degrees or millimetres, to which a limit is rounded inwards
 _LEAST_RANGE = 5.0  # and the least that is worth having
 
@@ -105,7 +106,7 @@ def _confirmed(evidence: Evidence, axis: Axis, swept: Leeway, scene: Scene) -> E
         return replace(
             evidence, confidence=doubted, reason=f"{evidence.reason}; but it cannot move as drawn"
         )
-    said = "it was moved" + ", and is drawn at its end stop" * (
+    said = MOVED + ", and is drawn at its end stop" * (
         min(map(abs, ends_of(axis.limits))) < 10 * _STEP
     )
     for pair in swept.binding[:1]:

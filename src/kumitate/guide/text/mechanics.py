@@ -1,16 +1,22 @@
 """A solution, a mechanism and a simulation as the lines that the commands print."""
 
+import re
+import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
+from kumitate.kinematics.limits import MOVED
 from kumitate.kinematics.su import su_parameters
 from kumitate.mating import wording
 from kumitate.mating.wording import counted, listed, motions_text, number, tally
+from kumitate.model.assembly import Assembly
 from kumitate.model.hardware import Evidence
 from kumitate.model.mates import Solution
 from kumitate.model.mechanism import Axis, Coupling, Joint, Mechanism, Simulation
 
 MOST_INCIDENTS = 20
+WIDTH = 100
 
 
 def _section(title: str, entries: Sequence[str], most: int | None = None) -> Iterator[str]:
@@ -44,12 +50,41 @@ def solution_lines(solution: Solution, most: int | None) -> Iterator[str]:
 
 def mechanism_lines(model: Mechanism, steps: bool, su: bool) -> Iterator[str]:
     """`steps` adds constraint reduction, and `su` the SU parameters."""
-    labels = model.assembly.labels
     counts = ((len(model.links), "link"), (len(model.joints), "joint"), (len(model.loops), "loop"))
     sizes = ", ".join(counted(*own) for own in counts)
     yield f"{model.assembly.name}: {sizes}, mobility {model.mobility}."
-    others = {link.name: listed([labels[p] for p in link.parts[1:]], 7) for link in model.links}
-    yield from _section("Links", [f"{n}, with {own}" if own else n for n, own in others.items()])
+    full = "\n".join(_mechanism_sections(model, steps, su))
+    short = _shortened(full, model.assembly)
+    for line in short.splitlines():
+        indent = " " * (len(line) - len(line.lstrip()) + 4)
+        yield textwrap.fill(
+            line, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+    if short != full:
+        yield "\nNames are shortened here. --json gives them in full, with every link's parts."
+
+
+def _shortened(text: str, assembly: Assembly) -> str:
+    """Each part's path gives way to the last name in it that no other path in the text has."""
+    names = {assembly.labels[part.id]: part.path for part in assembly.parts}
+    # A label that is an id is no path, and a name may itself hold a slash.
+    names = {label: own if "/".join(own) == label else (label,) for label, own in names.items()}
+    longest_first = sorted((own for own in names if own in text), key=len, reverse=True)
+    paths = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, longest_first))})(?![^\W_])")
+    choices = {
+        path: [own for name in names[path][::-1] for own in (re.sub(r":\d+$", "", name), name)]
+        for path in paths.findall(text)
+    }
+    uses = Counter(name for names in choices.values() for name in set(names))
+    return paths.sub(
+        lambda path: next((n for n in choices[path[0]] if uses[n] == 1), path[0]), text
+    )
+
+
+def _mechanism_sections(model: Mechanism, steps: bool, su: bool) -> Iterator[str]:
+    labels = model.assembly.labels
+    links = [_link_text(own.name, [labels[p] for p in own.parts[1:]]) for own in model.links]
+    yield from _section("Links", links)
     yield from _section("Joints", [_joint_text(joint) for joint in model.joints])
     couplings = [_coupling_text(coupling) for coupling in model.couplings]
     yield from _section("Couplings", couplings)
@@ -66,11 +101,18 @@ def mechanism_lines(model: Mechanism, steps: bool, su: bool) -> Iterator[str]:
         yield from _su(model)
 
 
+def _link_text(name: str, others: Sequence[str]) -> str:
+    said = f"{name}, with {listed(others, 7)}" if others else name
+    fits = len(said) < WIDTH - 2 or not others
+    return said if fits else f"{name}, with {counted(len(others), 'other part')}"
+
+
 def _joint_text(joint: Joint) -> str:
     motions = motions_text([axis.motion for axis in joint.axes]) if joint.exact else "moves"
     limits = "".join(_limits_text(axis) for axis in joint.axes if axis.limits != (None, None))
     kind = joint.kind + " (inferred)" * joint.inferred
-    said = f"{joint.name}: {kind}; on {joint.links[0]}, {joint.links[1]} {motions}{limits}"
+    moved = "it" if joint.links[1] == joint.name else joint.links[1]
+    said = f"{joint.name}: {kind}, on {joint.links[0]}\n  {moved} {motions}{limits}"
     return said + _evidence_text(joint.evidence)
 
 
@@ -81,7 +123,10 @@ def _coupling_text(coupling: Coupling) -> str:
 
 
 def _evidence_text(evidence: Evidence | None) -> str:
-    return f"\n  {evidence.confidence} confidence: {evidence.reason}" if evidence else ""
+    if evidence is None:
+        return ""
+    reason = evidence.reason.replace(f"; {MOVED}", "; it is free to move when tried")
+    return f"\n  {evidence.confidence} confidence: {reason}"
 
 
 def _limits_text(axis: Axis) -> str:
