@@ -43,7 +43,7 @@ def findings_of(part: str, product: Product) -> Iterator[Finding]:
             yield Finding("connection", f"Its connection to {other} is {made.kind}", made.evidence)
     for screw in {s.joins: s for s in product.undrawn if part in s.joins}.values():
         first, others = screw.hardware[0], [other for other in screw.joins if other != part]
-        statement = f"An {first.size} {first.role} that is not drawn joins it to {listed(others)}"
+        statement = f"An undrawn {first.size} {first.role} joins it to {listed(others)}"
         yield Finding("undrawn", statement, first.evidence)
     for doubt in (doubt for doubt in product.doubts if part in doubt.parts):
         yield Finding("doubt", f"Unsure: {doubt.question.removesuffix('.')}")

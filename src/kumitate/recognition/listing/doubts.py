@@ -15,7 +15,8 @@ def weak_findings(product: Product) -> Iterator[Doubt]:
         if _is_weak(own.evidence) and part not in product.unit_of and not plainly:
             roles[product.repeats[part], own.role].append(part)
     for (_, role), parts in roles.items():
-        yield Doubt("role", tuple(parts), f"Is {parts[0]} a {role}? Taken as one.")
+        article = "an" if role[0] in "aeiou" else "a"
+        yield Doubt("role", tuple(parts), f"Is {parts[0]} {article} {role}? Taken as one.")
     for made in product.connections:
         inner = product.thing(made.fastener) == product.thing(made.engaged)
         if _is_weak(made.evidence) and not inner:
