@@ -9,7 +9,9 @@ from manifold3d import Manifold
 from support.blocks import assembly, box
 from support.guides import HOSTILE, casket_plan, drill_plan, hostile_plan, instructions, stack_plan
 
+from kumitate.api import guiding
 from kumitate.api.guiding import guide_html
+from kumitate.geometry import forks, kernels
 from kumitate.guide.pages import meshes
 from kumitate.guide.pages.page import page
 from kumitate.guide.pictures.views import Viewfinder
@@ -94,3 +96,15 @@ def test_only_the_finest_shapes_are_simplified_for_the_page_and_stay_in_their_pl
     grid = summed(points, "<u2").reshape(3, -1).T[cube["vertices"] :]
     radii = np.linalg.norm(grid * ball["step"] + ball["low"], axis=1)
     assert radii == pytest.approx(20, abs=0.15)
+
+
+@pytest.mark.skipif(not forks.may_fork(), reason="this system has no fork")
+def test_a_large_plan_s_page_is_the_same_when_a_fork_describes_it(monkeypatch):
+    plan = casket_plan()
+    here = guide_html(plan, (), ())
+    monkeypatch.setattr(guiding, "MOST_ROUTED", 1)
+    monkeypatch.setattr(kernels, "sole_user", True)
+    monkeypatch.setattr(forks, "core_count", lambda: 2)
+    finish = guiding.begun_guide(plan, (), ())
+    monkeypatch.setattr(guiding, "PageData", None)  # so only the fork can
+    assert finish() == here

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,8 +11,8 @@ from kumitate.api.planning import planner_of, planning_of
 from kumitate.formats.common.atomic import write_files
 from kumitate.geometry.forks import ahead
 from kumitate.guide.compose import Composer, compose
-from kumitate.guide.pages.guide_data import PageData
-from kumitate.guide.pages.meshes import Packed, packed_model
+from kumitate.guide.pages.guide_data import Json, PageData
+from kumitate.guide.pages.meshes import packed_model
 from kumitate.guide.pages.page import page
 from kumitate.guide.pictures.views import Viewfinder
 from kumitate.mating.operations import Operations
@@ -57,17 +57,32 @@ def manual_of(plan: Plan, language: str = "en") -> Manual:
 
 def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> str:
     """One offline page. A part with no route is reached by the plan's steps on its subassembly."""
+    return begun_guide(plan, routes, net)()
+
+
+def begun_guide(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> Callable[[], str]:
+    """What finishes `guide_html`. A large plan's words and views go ahead on another core."""
     built = recognised(plan).without_spares()
     if len(built.assembly.parts) < len(plan.assembly.parts):
         net = planner_of(plan).net(built)
         routes = (r.without_spares() for r in routes if r.targets[0] in built.assembly.by_id)
-    # A large model takes seconds to simplify, and no routes are keeping the other core busy.
-    packed: Iterator[Packed] = map(packed_model, [built.assembly])
-    packed = ahead(packed, 1) if len(plan.assembly.parts) > MOST_ROUTED else packed
-    scene = planning_of(planner_of(plan)).scene
-    operations = Operations(scene.assembly, ContactMates(scene))
-    data = PageData(Viewfinder(built.product)).whole(Composer(built), routes, net, operations)
-    return page("guide", built.assembly, {**data, "served": False}, *packed)
+
+    def described(own: Plan) -> Json:
+        scene = planning_of(planner_of(plan)).scene
+        operations = Operations(scene.assembly, ContactMates(scene))
+        data = PageData(Viewfinder(own.product)).whole(Composer(own), routes, net, operations)
+        return {**data, "served": False}
+
+    data: Iterator[Json] = map(described, [built])
+    if len(plan.assembly.parts) > MOST_ROUTED and not plan.targets:  # or routes have that core
+        data = ahead(data, 1)
+
+    def finished() -> str:
+        packed = packed_model(built.assembly)
+        [delivered] = data
+        return page("guide", built.assembly, delivered, packed)
+
+    return finished
 
 
 def guide_application(

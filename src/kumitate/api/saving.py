@@ -54,7 +54,7 @@ def plan_files(
     plan: Plan, language: str, times: Path | None, all_plans: bool
 ) -> dict[str, bytes | str]:
     """By file name, plan.json first."""
-    from kumitate.api.guiding import guide_html, recognised
+    from kumitate.api.guiding import begun_guide, recognised
     from kumitate.formats.mesh.glb import glb_bytes
     from kumitate.formats.results.net_files import net_files
     from kumitate.formats.results.plan_json import GEOMETRY, plan_text
@@ -81,7 +81,7 @@ def plan_files(
         else ()
     )
     (routes, again), net = tee(coming), planner.net(plan)
-    made, plan = plan, recognised(plan)
+    guide, made, plan = begun_guide(plan, routes, net), plan, recognised(plan)
     say, report = language_of(language), None
     if not plan.targets:
         cost = planning_of(planner).cost(made)
@@ -93,7 +93,7 @@ def plan_files(
         "instructions.md": markdown(manual),
         **{photo.file: photo.jpeg for photo in manual.photos},
         **net_files(plan, net),
-        "guide.html": guide_html(made, routes, net),
+        "guide.html": guide(),
     }
     services = [service_of(route, table) for route in again] or services_by_net(made, net, table)
     contents |= service_files(plan, services, items_of(plan.product, say), table, report)

@@ -84,9 +84,9 @@ class Notes:
                 yield say(key, what=what, way=say(f"way.{side}"))
 
     def _makes_butt_joint(self, task: Task) -> bool:
+        parts = set(task.parts)
         return any(
-            (one in task.parts and other in task.hosts)
-            or (other in task.parts and one in task.hosts)
+            (one in parts and other in task.hosts) or (other in parts and one in task.hosts)
             for one, other in self._butted
         )
 

@@ -44,12 +44,13 @@ def mask_closure(seeds: int, blockers: Sequence[int], within: int, barred: int =
 
     It ends early once it holds a `barred` bit.
     """
-    found = front = seeds
-    while front and not found & barred:
+    front, left = seeds, within & ~seeds
+    while front and left and not front & barred:
         low = front & -front
-        new = blockers[low.bit_length() - 1] & within & ~found
-        found, front = found | new, (front ^ low) | new
-    return found
+        new = blockers[low.bit_length() - 1] & left
+        left ^= new
+        front ^= low | new
+    return seeds | within ^ left
 
 
 def rows(mask: int) -> Iterator[int]:

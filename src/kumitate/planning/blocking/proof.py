@@ -59,7 +59,9 @@ def local_freedom(scene: Scene, group: Set[int]) -> Freedom:
     bases, parts = np.array([(number[base], number[part]) for base, part in pairs], np.int32).T
     tails, heads = np.concatenate([parts, bases]), np.concatenate([bases, parts])
     members, found = np.array(sorted(group)), []
-    patterns, examples = np.unique(drags, axis=0, return_index=True)
+    packed = np.packbits(drags, axis=1)  # rows sort far sooner as strings
+    examples = np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1]
+    patterns = drags[examples]
     for row in np.argsort(patterns.sum(axis=1), kind="stable"):
         for free in _movable(len(group), tails[patterns[row]], heads[patterns[row]])[:4]:
             moving = set(members[free].tolist())

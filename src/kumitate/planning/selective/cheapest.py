@@ -57,6 +57,7 @@ class BestFirst(Masks):
     def __init__(self, piece: Subassembly, limits: Limits) -> None:
         super().__init__(piece)
         self.limits, self._visits, self._needs = limits, 0, cache(self._with_bonds)
+        self._cost = cache(self._step_cost)
         ranked = [self.problem.ways([part], piece.parts) for part in self.parts]
         ways = [found[rank] for rank in range(4) for found in ranked if rank < len(found)]
         self.ways = list(dict.fromkeys(s for way in ways for s in (way, opposite(way))))[:MOST_WAYS]
@@ -80,9 +81,12 @@ class BestFirst(Masks):
             halves = self._last_halves if cost + 2 * least >= bound else self._halves
             for half, removal in self._steps(state, halves(state, goal)):
                 after = half if half & goal else state ^ half
-                alone = self.members(state ^ half) if (state ^ half).bit_count() == 1 else ()
-                total = cost + self.problem.cost(removal.parts, alone)
-                if total + least * (after != goal) < bound and total < came.get(after, (bound,))[0]:
+                total = cost + self._cost(half, (state ^ half) * ((state ^ half).bit_count() == 1))
+                if (
+                    total + least * (after != goal) < bound
+                    and total < came.get(after, (bound,))[0]
+                    and self.problem.permits(removal.parts, self.members(state))
+                ):
                     came[after], bound = (total, state, removal), total if after == goal else bound
                     heapq.heappush(queue, (total, after.bit_count(), after))
         return None, True
@@ -101,9 +105,10 @@ class BestFirst(Masks):
                 continue
             seen.add(half)
             self._visits += 4 * state.bit_count()
-            removal = how if isinstance(how, Removal) else Removal(self.members(half), how)
-            if self.problem.permits(removal.parts, self.members(state)):
-                yield half, removal
+            yield half, how if isinstance(how, Removal) else Removal(self.members(half), how)
+
+    def _step_cost(self, half: int, alone: int) -> float:
+        return self.problem.cost(self.members(half), self.members(alone))
 
     def _last_halves(self, state: int, goal: int) -> Halves:
         """Those that may leave the target alone."""

@@ -51,6 +51,7 @@ class Order:
         self._free: dict[Group, tuple[int, Removal]] = {}
         self._queues: dict[Kind, list[tuple[int, float, int, int, int, Group]]] = defaultdict(list)
         self._watchers: dict[int, set[Group]] = defaultdict(set)
+        self._watched: dict[Group, Group] = {}
         self._awake: set[Group] = set()
         self._deferred: set[Group] = set()
         self._adhoc: set[Group] = set()
@@ -205,7 +206,9 @@ class Order:
         if removal and removal.prelude:
             awkward = [name for n in problem.cautions(removal, present) for name in n.parts]
         watch += problem.numbers(awkward)
-        for part in watch:
+        # Equal sets are compared part by part, unless they are the same object.
+        group = self._watched.setdefault(group, group)
+        for part in set(watch):
             self._watchers[part].add(group)
         if removal:
             ticket, shape = next(self._tickets), self._shape(group)
