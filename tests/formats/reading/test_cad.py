@@ -112,6 +112,15 @@ def test_awkward_names_stay_text_through_step_and_get_safe_ids(tmp_path):
     assert bounds(again) == pytest.approx(STACK)
 
 
+@pytest.mark.parametrize("folder", ["../cad", "../cad/../cad", "../here/../cad/."])
+def test_part_files_are_found_from_a_path_that_climbs(tmp_path, monkeypatch, folder):
+    for name in ("cad", "here"):
+        (tmp_path / name).mkdir()
+    stacked_step(tmp_path / "cad" / "whole.stp", separate=True)
+    monkeypatch.chdir(tmp_path / "here")
+    assert bounds(load(f"{folder}/whole.stp")) == pytest.approx(STACK)
+
+
 def test_part_files_beside_the_assembly_are_loaded_and_a_missing_one_is_named(tmp_path):
     path = stacked_step(tmp_path / "whole.stp", separate=True)
     assembly = load(path)

@@ -94,10 +94,12 @@ def _step_shapes(data: bytes, path: Path, options: ReadOptions) -> Assembly:
 def _within_reach(files: list[Path]) -> Iterator[Path]:
     """The first file, or a copy of them all if OpenCascade could not open them where they are.
 
-    It takes no name that is not Unicode, and no path in Windows' long form.
+    It takes no name that is not Unicode, and no path in Windows' long form. Nor does it find
+    part files from a path that climbs with "..".
     """
-    if not any(re.search(r"^\\\\\?|[\ud800-\udfff]", str(reachable(file))) for file in files):
-        yield files[0]
+    whole = [file.parent.resolve() / file.name for file in files]
+    if not any(re.search(r"^\\\\\?|[\ud800-\udfff]", str(reachable(file))) for file in whole):
+        yield whole[0]
         return
     places = [Path(os.path.normpath(file.absolute())) for file in files]
     shared = os.path.commonpath([place.parent for place in places])
