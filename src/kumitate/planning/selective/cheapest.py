@@ -137,12 +137,19 @@ class BestFirst(Masks):
     def _behind(self, state: int, kept: int, needs: list[int]) -> Iterator[int]:
         """Connected groups, of those that the target's group leaves behind, that can go instead."""
         for clump in self.clumps(state ^ kept):
-            barred = kept
-            for seed in (clump, *(1 << row for row in rows(clump))):
-                half = mask_closure(seed, needs, state, barred)
+            barred, half = kept, mask_closure(clump, needs, state, kept)
+            self._visits += 2 * half.bit_count()
+            if not half & kept and len(self.clumps(half)) == 1:
+                yield half
+                if half == clump and len(self.clumps(state ^ half)) == 1:
+                    continue
+            for row in rows(clump if clump & clump - 1 else 0):
+                half = needs[row] & state | 1 << row
+                if not half & barred:  # most are stopped at once, and a call would cost more
+                    half = mask_closure(1 << row, needs, state, barred)
                 self._visits += 2 * half.bit_count()
                 if half & barred:
-                    barred |= seed * (seed != clump)
+                    barred |= 1 << row
                 elif len(self.clumps(half)) == 1:
                     yield half
                     if half == clump and len(self.clumps(state ^ half)) == 1:
