@@ -161,7 +161,7 @@ def dismiss() -> None:
     """No more is to be read, so the children can give their memory back while work goes on."""
     for child in _idle.pop(os.getpid(), []):
         child.kill()
-        atexit.register(_end, child)
+        threading.Thread(target=_end, args=(child,)).start()  # waiting for it takes a while
 
 
 @atexit.register
