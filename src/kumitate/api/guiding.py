@@ -67,13 +67,13 @@ def begun_guide(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) ->
         net = planner_of(plan).net(built)
         routes = (r.without_spares() for r in routes if r.targets[0] in built.assembly.by_id)
 
-    def described(own: Plan) -> Json:
+    def page_data(own: Plan) -> Json:
         scene = planning_of(planner_of(plan)).scene
         operations = Operations(scene.assembly, ContactMates(scene))
         data = PageData(Viewfinder(own.product)).whole(Composer(own), routes, net, operations)
         return {**data, "served": False}
 
-    data: Iterator[Json] = map(described, [built])
+    data: Iterator[Json] = map(page_data, [built])
     if len(plan.assembly.parts) > MOST_ROUTED and not plan.targets:  # or routes have that core
         data = ahead(data, 1)
 

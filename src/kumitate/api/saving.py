@@ -81,7 +81,8 @@ def plan_files(
         else ()
     )
     (routes, again), net = tee(coming), planner.net(plan)
-    guide, made, plan = begun_guide(plan, routes, net), plan, recognised(plan)
+    guide = begun_guide(plan, routes, net)
+    made, plan = plan, recognised(plan)
     say, report = language_of(language), None
     if not plan.targets:
         cost = planning_of(planner).cost(made)

@@ -80,8 +80,9 @@ class BestFirst(Masks):
             # Most states are reached last, when just one more step could beat the bound.
             halves = self._last_halves if cost + 2 * least >= bound else self._halves
             for half, removal in self._steps(state, halves(state, goal)):
-                after = half if half & goal else state ^ half
-                total = cost + self._cost(half, (state ^ half) * ((state ^ half).bit_count() == 1))
+                rest = state ^ half
+                after = half if half & goal else rest
+                total = cost + self._cost(half, rest if rest.bit_count() == 1 else 0)
                 if (
                     total + least * (after != goal) < bound
                     and total < came.get(after, (bound,))[0]
