@@ -183,6 +183,16 @@ def test_iges_of_loose_faces_is_sewn(tmp_path):
     assert sorted(volumes(load(tmp_path / "a.igs"))) == pytest.approx([64, 1000])
 
 
+def test_iges_that_stays_open_either_way_is_read_and_named(tmp_path):
+    writer = IGESControl_Writer("MM", 0)
+    for face in list(explore(block(), TopAbs_FACE))[:4]:
+        writer.AddShape(face)
+    writer.Write(str(tmp_path / "a.igs"))
+    assembly = load(tmp_path / "a.igs")
+    assert assembly.parts[0].shape.mesh.areas.sum() == pytest.approx(400)
+    assert "surface-body" in [own.kind for own in assembly.notices]
+
+
 def test_surface_body_and_empty_product_are_named_and_the_rest_carries_on():
     sheet = next(explore(block(), TopAbs_FACE))
     assembly = load({"body": block(), "label": sheet, "ghost": together()})

@@ -28,6 +28,8 @@ _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from kumitate.formats.cad.worker import serve; serve()"
 )
+# OpenCascade makes millions of small objects, and on Linux each new page of them is a fault.
+_LARGE_PAGES = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216"
 _FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # or a windowed host would show a console
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}  # by owner, as a fork must not share them
 _meanwhile: ContextVar[Callable[[], None]] = ContextVar("meanwhile", default=lambda: None)
@@ -142,7 +144,7 @@ def _child() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=None if os.environ.get("KUMITATE_DEBUG") else subprocess.DEVNULL,
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        env={"GLIBC_TUNABLES": _LARGE_PAGES, **os.environ, "OPENBLAS_NUM_THREADS": "1"},
         creationflags=_FLAGS,
     )
     assert child.stdin

@@ -23,6 +23,7 @@ from kumitate.formats.common.shapes import is_open, transformed
 from kumitate.geometry.forks import may_fork
 from kumitate.geometry.repair import shell_volumes, shells
 from kumitate.model.arrays import Vector
+from kumitate.model.errors import KumitateError
 from kumitate.model.shape import Shape
 
 _OPEN = ("surface-body", "Open surfaces, not solids, so what is inside them is uncertain")
@@ -30,6 +31,10 @@ _STRAY = ("surface-body", "Open surfaces that lay beside the solids were left ou
 _UNMESHED = ("unmeshed-face", "Faces that could not be meshed, even after healing, leave holes in")
 _LOST = ("unmeshed-face", "A solid that could not be meshed at all is missing from")
 _DOUBTED = ("density", "No material has the density that the file states, so it is not used for")
+
+
+class OpenSheetError(KumitateError):
+    """Some faces do not close up, where only solids were wanted."""
 
 
 @dataclass(frozen=True)
@@ -90,11 +95,12 @@ class Workshop:
                     self.densities[number] = self.densities[first]
         self._orders.append((product, pieces))
 
-    def finish(self) -> None:
+    def finish(self, *, closed: bool = False) -> None:
+        """If all must be `closed`, it stops at the first sheet, and may be called again."""
         wanted = {self.number(piece): piece for _, pieces in self._orders for piece in pieces}
         contents = {number: _content(unplaced(piece)) for number, piece in wanted.items()}
         distinct = sorted(dict.fromkeys(contents.values()), key=len, reverse=True)
-        jobs = [(content, self.deflection, self.raw) for content in distinct]
+        jobs = [(content, self.deflection, self.raw, closed) for content in distinct]
         if may_fork():
             results = forked_map(lambda job: bodies_of(*job), jobs)
         else:
@@ -131,13 +137,13 @@ class Workshop:
         return bodies
 
 
-def bodies_of(content: bytes, deflection: float, raw: bool) -> list[Meshed]:
+def bodies_of(content: bytes, deflection: float, raw: bool, closed: bool = False) -> list[Meshed]:
     """Of one piece. A light healing serves if it gives closed meshes."""
 
     def work() -> list[Meshed]:
         piece = from_bytes(content)
         if not raw or is_tessellated(piece):
-            return _meshed(piece, deflection)
+            return _meshed(piece, deflection, closed)
         found = _meshed(healed(piece, thorough=False), deflection)
         if all(each.is_sound for each in found):
             return found
@@ -146,9 +152,11 @@ def bodies_of(content: bytes, deflection: float, raw: bool) -> list[Meshed]:
     return store.remembered(store.key("mesh", content, deflection, raw), work, even_if_quick=True)
 
 
-def _meshed(piece: TopoDS_Shape, deflection: float) -> list[Meshed]:
-    closed, sheets = sewn(piece, deflection)
-    kinds = (([*explore(piece, TopAbs_SOLID), *closed], False), (sheets, True))
+def _meshed(piece: TopoDS_Shape, deflection: float, closed: bool = False) -> list[Meshed]:
+    solids, sheets = sewn(piece, deflection)
+    if closed and sheets:
+        raise OpenSheetError
+    kinds = (([*explore(piece, TopAbs_SOLID), *solids], False), (sheets, True))
     return [
         Meshed(*shape_of(shape, deflection), is_sheet)
         for shapes, is_sheet in kinds

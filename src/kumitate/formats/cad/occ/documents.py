@@ -1,5 +1,6 @@
 """STEP, IGES and BREP files to product trees, through OpenCascade's assembly documents."""
 
+import contextlib
 import io
 from itertools import islice
 from pathlib import Path
@@ -18,7 +19,7 @@ from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTool
 from OCP.XCAFDoc import XCAFDoc_ShapeTool as Shapes
 
-from kumitate.formats.cad.occ.bodies import Workshop
+from kumitate.formats.cad.occ.bodies import OpenSheetError, Workshop
 from kumitate.formats.cad.occ.containers import Labels, ShapeIndex
 from kumitate.formats.cad.occ.healing import healed, is_tessellated, leave_unhealed
 from kumitate.formats.cad.occ.properties import Properties, properties_of
@@ -72,15 +73,26 @@ def read_step(path: Path, source: Path, recoded: bytes | None, options: ReadOpti
             tree.take(properties)
     except (AttributeError, TypeError, ValueError, ArithmeticError):  # the shapes may be sound
         tree.workshop.flaws = (_UNREAD,)
-    return tree.root()
+    root = tree.root()
+    tree.workshop.finish()
+    return root
 
 
 def read_iges(path: Path, source: Path, options: ReadOptions) -> Product:
     """Faces are trimmed twice over, in space and on the surface, and exporters get either wrong."""
-    as_marked = _iges(path, source, options, _TRIM_AS_MARKED)
-    if not _flaws(as_marked):
-        return as_marked
-    return min(as_marked, _iges(path, source, options, _TRIM_IN_SPACE), key=_flaws)
+    tree = _iges(path, source, options, _TRIM_AS_MARKED)
+    as_marked = tree.root()
+    with contextlib.suppress(OpenSheetError):  # the other way may close what this leaves open
+        tree.workshop.finish(closed=True)
+        if not _flaws(as_marked):
+            return as_marked
+    other = _iges(path, source, options, _TRIM_IN_SPACE)
+    in_space = other.root()
+    other.workshop.finish()
+    if not _flaws(in_space):
+        return in_space
+    tree.workshop.finish()
+    return min(as_marked, in_space, key=_flaws)
 
 
 def _flaws(product: Product) -> int:
@@ -88,7 +100,7 @@ def _flaws(product: Product) -> int:
     return below + sum(len(body.flaws) for body in product.bodies)
 
 
-def _iges(path: Path, source: Path, options: ReadOptions, trimming: int) -> Product:
+def _iges(path: Path, source: Path, options: ReadOptions, trimming: int) -> "_Tree":
     reader, document = IGESCAFControl_Reader(), new_document()
     reader.SetLayerMode(False)
     reader.SetReadVisible(True)
@@ -99,7 +111,7 @@ def _iges(path: Path, source: Path, options: ReadOptions, trimming: int) -> Prod
         reader.Transfer(document)
     finally:  # the setting is process-wide
         Interface_Static.SetIVal_s("read.surfacecurve.mode", _TRIM_AS_MARKED)
-    return _Tree(document, source, options).root()
+    return _Tree(document, source, options)
 
 
 def read_breps(breps: list[bytes], options: ReadOptions) -> list[Product]:
@@ -144,9 +156,9 @@ class _Tree:
                 workshop.hidden.update(workshop.numbers(hidden))
 
     def root(self) -> Product:
+        """Its products get their bodies when the workshop finishes."""
         root = Product("")
         self._fill(root, list(self._roots), 0, frozenset())
-        self.workshop.finish()
         return root
 
     def _fill(self, parent: Product, labels: list[TDF_Label], depth: int, begun: _Ways) -> None:

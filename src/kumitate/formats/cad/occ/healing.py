@@ -35,14 +35,18 @@ def leave_unhealed(reader: STEPCAFControl_Reader) -> None:
 
 
 def healed(shape: TopoDS_Shape, *, thorough: bool) -> TopoDS_Shape:
-    """Only a `thorough` healing looks for edges that cross, which is slow and seldom needed."""
+    """Unless `thorough`, only what meshing mostly needs: curves on faces, seams and loops."""
     fixer = ShapeFix_Shape(shape)
     fixer.SetPrecision(_PRECISION if thorough else _ROUGH_PRECISION)
     fixer.SetMinTolerance(_LEAST_TOLERANCE)
     fixer.SetMaxTolerance(_MOST_TOLERANCE)
     if not thorough:
-        fixer.FixWireTool().FixSelfIntersectionMode = 0
+        wires = fixer.FixWireTool()
+        wires.FixSelfIntersectionMode = wires.FixNotchedEdgesMode = 0
         fixer.FixFaceTool().FixIntersectingWiresMode = 0
+        # These only widen tolerances.
+        fixer.FixSameParameterMode = wires.FixSameParameterMode = 0
+        fixer.FixVertexTolMode = wires.FixVertexToleranceMode = 0
     try:
         fixer.Perform()
     except Exception:  # as in the reader; faces that then fail to mesh are named

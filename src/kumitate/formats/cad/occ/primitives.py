@@ -29,6 +29,7 @@ from OCP.TopoDS import TopoDS_Face, TopoDS_Shape
 from kumitate.formats.assembly_file.recipes import Recipe, kind_of, pose_of
 from kumitate.formats.cad.occ.containers import ShapeList
 from kumitate.formats.cad.occ.documents import products_of
+from kumitate.formats.cad.occ.healing import healed
 from kumitate.formats.cad.occ.topology import from_records, moved
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.shapes import joined
@@ -69,7 +70,7 @@ def _solid(
         if kind in _BOOLEANS:
             made[key] = _combined(kind, [_solid(member, breps, made) for member in recipe[kind]])
         elif kind == "file":
-            made[key] = from_records(breps[recipe[kind]])
+            made[key] = healed(from_records(breps[recipe[kind]]), thorough=True)  # fit to cut
         else:
             made[key] = _primitive(kind, recipe)
     return moved(made[key], pose_of(recipe.get("pose")).matrix)
