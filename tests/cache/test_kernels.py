@@ -5,9 +5,11 @@ import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 
 from kumitate.cache.versions import PACKAGE
+from kumitate.geometry.kernels import jit
 
 ROUTINE = "from .jit import routine\n@routine\ndef factor():\n    return {}\n"
 KERNELS = """
@@ -93,3 +95,15 @@ def test_damaged_machine_code_or_a_damaged_index_is_compiled_again(run, kernels)
     (index,) = kernels.glob("__pycache__/**/tiny.plus*.nbi")
     index.write_bytes(b"")
     assert [run(), run()] == [COMPILED, LOADED]
+
+
+@pytest.mark.skipif(numba.version_info.short not in jit._TRIED_RELEASES, reason="not tried on it")
+def test_the_command_line_starts_the_compiler_only_for_what_is_not_kept(run, kernels):
+    own = (
+        "import atexit, sys; from kumitate.geometry import kernels; kernels.sole_user = True\n"
+        "atexit.register(lambda: print('numba.np.linalg' in sys.modules))\n"
+    )
+    compiled, loaded = ("14 9\nTrue\n", NOTICE), ("14 9\nFalse\n", "")
+    assert [run(before=own), run(before=own)] == [compiled, loaded]
+    next(kernels.glob("__pycache__/**/tiny.plus*.nbi")).unlink()
+    assert run(before=own) == compiled

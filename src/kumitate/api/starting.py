@@ -11,6 +11,7 @@ _CAD_ENDINGS = (".step", ".stp", ".p21", ".stpz", ".iges", ".igs", ".brep", ".br
 _NEEDED_LATER = (
     "planning.planner", "planning.selective.service", "geometry.moving.envelope", "api.guiding",
     "formats.mesh.glb", "formats.results.net_files", "formats.results.service_report",
+    "formats.results.plan_json", "geometry.copies", "guide.report", "guide.text.markdown",
 )  # fmt: skip
 
 
@@ -32,7 +33,13 @@ def loading_planner() -> contextlib.AbstractContextManager[None]:
 
 def _load_planner() -> None:
     from kumitate.geometry.kernels.warming import warm_up
+    from kumitate.guide.text.language import LANGUAGES, language_of
+    from kumitate.recognition.standards import TABLES, table
 
     warm_up()
     for module in _NEEDED_LATER:
         import_module(f"kumitate.{module}")
+    for code in LANGUAGES:
+        language_of(code)
+    for name in TABLES:
+        table(name)

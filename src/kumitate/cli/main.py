@@ -4,15 +4,21 @@ import os
 import sys
 from pathlib import Path
 
-from kumitate.cli.process import set_encodings, tune_process
+from kumitate.cli.process import quick_exit, set_encodings, tune_process
 from kumitate.model.errors import KumitateError, NoSolutionError
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        tune_process()
-        arguments = sys.argv[1:]
-        set_encodings(as_json="--json" in arguments)
+    """With no `arguments`, it takes those of the process, and the process for its own."""
+    if arguments is not None:
+        return _run(arguments)
+    tune_process()
+    set_encodings(as_json="--json" in sys.argv[1:])
+    with quick_exit():
+        return _run(sys.argv[1:])
+
+
+def _run(arguments: list[str]) -> None:
     try:
         if arguments[:1] == ["plan"] and arguments[1:]:
             from kumitate.api.starting import start_reader

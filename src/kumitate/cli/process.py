@@ -2,11 +2,13 @@
 
 import atexit
 import codecs
+import contextlib
 import gc
 import io
 import json
 import os
 import sys
+from collections.abc import Iterator
 
 from kumitate.geometry import kernels
 
@@ -19,7 +21,28 @@ def tune_process() -> None:
     # A thread that returns from a kernel should not wait the usual 5 ms for its turn.
     sys.setswitchinterval(0.0005)
     kernels.sole_user = True
-    atexit.register(gc.freeze)
+
+
+@contextlib.contextmanager
+def quick_exit() -> Iterator[None]:
+    """A `SystemExit` within this ends the process without freeing each object, which takes 0.1 s.
+
+    Threads are joined first, and all that asks to be called at exit from here on is called.
+    """
+    codes: list[int] = []
+
+    def leave() -> None:
+        with contextlib.suppress(IndexError, AttributeError, OSError, ValueError):
+            sys.stdout.flush()  # if that fails, Python ends as usual and reports it
+            sys.stderr.flush()
+            os._exit(codes[0])
+
+    atexit.register(leave)
+    try:
+        yield
+    except SystemExit as ending:
+        codes += [ending.code] if isinstance(ending.code, int) else []
+        raise
 
 
 def set_encodings(*, as_json: bool) -> None:

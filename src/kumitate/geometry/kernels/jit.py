@@ -12,7 +12,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,6 +23,7 @@ from numba.core import event
 
 from kumitate.cache import entries
 from kumitate.cache.versions import digest_of
+from kumitate.geometry import kernels
 from kumitate.model.paths import reachable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,6 +31,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 _NOWHERE = Path(os.devnull)
 _SPARE = 130  # characters in the names that Numba and the checksums add
+_TRIED_RELEASES = {(0, 68)}
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # A routine is compiled anew for each constant that it is given, unless that is made a plain int.
 plain = cast(Callable[[int], int], np.int64)
@@ -112,13 +114,37 @@ def load_checked(load: Callable[[], None]) -> None:
     # Numba would run damaged code. Code with no sum yet may be that of a run still compiling.
     _drop_unsummed(c for c in folder().glob("*/*.nbc") if any(c.parent.glob(f"{c.name}.*.crc")))
     try:
-        load()
+        with _without_compiler():
+            load()
     except Exception:  # a damaged index can raise anything, and a true fault comes again
         _drop_unsummed(folder().glob("*/*.nb?"))
         load()
     for file in folder().glob("*/*.nb?"):
         with contextlib.suppress(OSError):
             _sum_of(file).touch()
+
+
+@contextlib.contextmanager
+def _without_compiler() -> Iterator[None]:
+    """Numba starts its compiler even to load machine code, and that takes as long as the loading.
+
+    So it is put off until something is compiled. That leans on Numba's insides, and so is only
+    done in a process of our own, and for the releases on which it was tried.
+    """
+    if not kernels.sole_user or numba.version_info.short not in _TRIED_RELEASES:
+        yield
+        return
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(context := cpu_target.target_context)
+    context.refresh = lambda: None
+    restore = partial(vars(context).pop, "refresh", None)
+    try:
+        with event.install_listener("numba:compile", OnCompile(restore)):
+            yield
+    finally:
+        restore()
 
 
 def _drop_unsummed(files: Iterable[Path]) -> None:

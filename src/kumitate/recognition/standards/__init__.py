@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 INCH = 25.4
+TABLES = tuple(file.stem for file in Path(__file__).parent.glob("*.toml"))
 
 
 @cache
