@@ -29,7 +29,7 @@ def least_cost(planning):
                 node = pricing.node(joining, cheapest, rest)
                 other = found.get(key := (repr(joining.kind), node.tool), node)
                 lying = tuple(map(min, node.lying, other.lying))
-                found[key] = Node(mask, (), joining, lying, node.tool)
+                found[key] = Node(mask, (), joining, lying, node.tool, min(lying))
         return list(found.values())
 
     return min(node.cost for node in best(graph.everything))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Problem:
         if not isinstance(present, frozenset) or len(present) > REMEMBERED:
             return self._first_motion(group, present, blocking, watch)
         # An answer stands while what it hung on is there, and no part has come into its way.
-        near = present.intersection(o for part in group for o in self._near[part])
+        near = present.intersection(chain.from_iterable(map(self._near.__getitem__, group)))
         known = self.answers.setdefault((group, blocking.strictness, near), [])
         for watched, among, found in known:
             if watched <= present and (found is None or present <= among):
@@ -93,7 +94,11 @@ class Problem:
             yield from constraint.cautions(removal, present)
 
     def cost(self, moved: Collection[int], rest: Collection[int]) -> float:
-        return sum(cost.points(self, moved, rest) for cost in COSTS)
+        return sum([points(self, moved, rest) for points in self._points])
+
+    @cached_property
+    def _points(self) -> list[Callable[[Problem, Collection[int], Collection[int]], float]]:
+        return [cost.points for cost in COSTS if cost.answers("points")]
 
     @cached_property
     def motions(self) -> tuple[Motion, ...]:

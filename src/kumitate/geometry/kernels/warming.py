@@ -8,9 +8,17 @@ from functools import cache
 import numpy as np
 from numba.core import event
 
-from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
-from kumitate.geometry.kernels import bvh, depth, jit, least_squares, proximity, rings, tree
+from kumitate.geometry.kernels import (
+    bvh,
+    depth,
+    jit,
+    least_squares,
+    proximity,
+    rings,
+    spanning,
+    tree,
+)
 from kumitate.geometry.kernels.lanes import WIDTH
 from kumitate.geometry.kernels.passing import (
     advancing,
@@ -27,7 +35,6 @@ from kumitate.model.plan import Move, Turn
 from kumitate.model.shape import Mesh
 
 _UP = (0.0, 0.0, 1.0)
-_BLAS = "scipy.linalg.cython_blas"
 _HELP = (
     "import sys; sys.path[:] = sys.argv[1:]; "
     "from kumitate.geometry.kernels.warming import _of_surfaces; _of_surfaces()"
@@ -64,11 +71,6 @@ def _load() -> None:
 
     with contextlib.ExitStack() as stack:
         stack.enter_context(event.install_listener("numba:compile", jit.OnCompile(start_helper)))
-        if kernels.sole_user and _BLAS not in sys.modules:
-            # Numba looks for SciPy's BLAS as it starts, which takes a tenth of a second.
-            # No kernel calls it, so for that moment it is made to seem absent.
-            sys.modules[_BLAS] = None  # type: ignore[assignment]
-            stack.callback(sys.modules.pop, _BLAS)
         _of_volumes()
     _of_surfaces()
 
@@ -94,6 +96,7 @@ def _of_surfaces() -> None:
     shadows.lines_between(body, body, _UP, 1, 1.0)
     carve.carved(body, body)
     least_squares.shortfall(np.eye(2), np.ones(2))
+    spanning.spanned(b"", np.zeros((0, 0), np.intp), np.zeros(0), np.zeros((0, 0)), bytearray())
     _of_sight(body.solid.mesh)
 
 

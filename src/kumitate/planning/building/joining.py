@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kumitate.model.arrays import Vector
-from kumitate.model.hardware import Hardware, Tool
-from kumitate.planning.building.liaisons import Grip, Half, Liaison, Liaisons
+from kumitate.model.hardware import Tool
+from kumitate.planning.building.liaisons import Grip, Half, Liaison, Liaisons, Turned
 from kumitate.planning.removal import Removal
 
 
@@ -17,6 +17,7 @@ class Joining:
 
     `removals` undo it: those of its fasteners, and last that of `moved`. They are empty until the
     geometry has been asked. `cramped` counts the fasteners that leave little room for their tool.
+    `turned`, `tools` and `heads` are as in `Liaisons.turning`.
     """
 
     graph: Liaisons
@@ -24,14 +25,17 @@ class Joining:
     rest: Half
     whole: Half
     liaisons: list[Liaison]
+    turned: list[Turned]
+    tools: list[Tool]
+    heads: frozenset[Vector]
     removals: tuple[Removal, ...] = ()
     cramped: int = 0
 
     @classmethod
     def of(cls, graph: Liaisons, moved: int, rest: int) -> Joining:
         one, other, whole = graph.half(moved), graph.half(rest), graph.half(moved | rest)
-        made = graph.among(whole.liaisons & ~one.liaisons & ~other.liaisons)
-        return cls(graph, one, other, whole, made)
+        made = whole.liaisons & ~one.liaisons & ~other.liaisons
+        return cls(graph, one, other, whole, graph.among(made), *graph.turning(made))
 
     @property
     def fastened(self) -> bool:
@@ -41,19 +45,6 @@ class Joining:
     def coherent(self) -> bool:
         pieces = self.moved.pieces + self.rest.pieces
         return pieces <= self.whole.pieces + 1 and any(own.touches for own in self.liaisons)
-
-    @cached_property
-    def turned(self) -> list[tuple[Hardware, float]]:
-        return [own for liaison in self.liaisons for own in liaison.turned]
-
-    @cached_property
-    def tools(self) -> list[Tool]:
-        return list(dict.fromkeys(own.tool for own, _ in self.turned if own.tool))
-
-    @cached_property
-    def heads(self) -> set[Vector]:
-        """The sides from which its screws go in. A nut is only held, so it can lie below."""
-        return {own.axis for own, _ in self.turned if own.axis and own.role != "nut"}
 
     @cached_property
     def kind(self) -> tuple[object, ...]:

@@ -10,15 +10,15 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cache, cached_property, reduce
-from operator import or_
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from kumitate.geometry.kernels.spanning import spanned
 from kumitate.geometry.scene import Layout
 from kumitate.model.arrays import Floats, Vector, frame_about
-from kumitate.model.hardware import FREE, SEATED, Connection, Hardware
+from kumitate.model.hardware import FREE, SEATED, Connection, Hardware, Tool
 from kumitate.planning.blocking.closure import rows
 from kumitate.planning.building.operations import Stack
 from kumitate.planning.removal import Group
@@ -31,7 +31,8 @@ GUIDING = 4  # of the six ways are stopped, for a peg in its hole or a slide in 
 PLAY = 1.0  # mm: parts that are no further apart may still be meant to meet
 SMALL = 0.1  # of a host's bulk, at most, for what is set into it
 SNUG = 5  # ways are stopped, for a small part in its pocket
-_CHUNK = 8  # elements whose sums are kept together
+
+Turned = tuple[Hardware, float]  # with its turns
 
 
 class Grip(IntEnum):
@@ -60,7 +61,7 @@ class Liaison:
     stops: int = 0
     places: list[Floats] = field(default_factory=list)
     fasteners: list[Group] = field(default_factory=list)
-    turned: list[tuple[Hardware, float]] = field(default_factory=list)  # with its turns
+    turned: list[Turned] = field(default_factory=list)
 
     @cached_property
     def ends(self) -> list[int]:
@@ -78,6 +79,7 @@ class Half(NamedTuple):
 
     `spread` is how much they are in the way, and `largest` the bulk of the largest. `pieces`
     counts those that do not touch. It is `built` if it is more than a host with small parts in it.
+    `sides` are those of the box round it, along the ways up.
     """
 
     mask: int
@@ -88,6 +90,7 @@ class Half(NamedTuple):
     looseness: float
     pieces: int
     built: bool
+    sides: tuple[float, float, float]
 
     @property
     def single(self) -> bool:
@@ -121,23 +124,22 @@ class Liaisons:
             for number, own in enumerate(self.all)
             if own.turned and not own.mask & hosted  # a retainer is part of seating what it holds
         )
-        self._of = [0] * len(elements)
         self._near = [0] * len(elements)
+        self._ends = np.full((len(self.all), max((len(o.ends) for o in self.all), default=0)), -1)
         for number, liaison in enumerate(self.all):
+            self._ends[number, : len(liaison.ends)] = liaison.ends
             for end in liaison.ends:
-                self._of[end] |= 1 << number
                 self._near[end] |= liaison.mask
-        self.half, self.among, self.sides = (
-            cache(self._half),
-            cache(self._among),
-            cache(self._sides),
-        )
-        self._sums, self._box = cache(self._chunk_sums), cache(self._chunk_box)
+        self._loosenesses = np.array([LOOSENESS[own.grip] for own in self.all])
+        reaches = [[self.scene.extent(part, up)[1] for part in self.leads] for up in self.ups]
+        self._figures = np.column_stack([self.bulk, self.spread, self.bulk, *reaches])
+        self.half, self.parts = cache(self._half), cache(self._parts)
+        self.among, self.turning = cache(self._among), cache(self._turning)
 
     def mask(self, parts: Iterable[int]) -> int:
         return sum({self.bit.get(part, 0) for part in parts})
 
-    def parts(self, half: Half) -> Group:
+    def _parts(self, half: Half) -> Group:
         fasteners = (thing for own in self.among(half.liaisons) for thing in own.fasteners)
         return frozenset().union(*(self.elements[row] for row in rows(half.mask)), *fasteners)
 
@@ -169,50 +171,24 @@ class Liaisons:
     def _among(self, liaisons: int) -> list[Liaison]:
         return [self.all[row] for row in rows(liaisons)]
 
+    def _turning(self, liaisons: int) -> tuple[list[Turned], list[Tool], frozenset[Vector]]:
+        """What is tightened to make these, with which tools, and from which sides screws go in."""
+        turned = [own for liaison in self.among(liaisons) for own in liaison.turned]
+        tools = dict.fromkeys(own.tool for own, _ in turned if own.tool)
+        # A nut is only held, so it can lie below.
+        heads = frozenset(own.axis for own, _ in turned if own.axis and own.role != "nut")
+        return turned, list(tools), heads
+
     def _half(self, mask: int) -> Half:
         """Its looseness is that of the firmest tree of liaisons that spans it."""
-        reached = outside = 0
-        bulk, spread, largest, others = 0.0, 0.0, 0.0, self.everything ^ mask
-        for start in range(0, len(self.elements), _CHUNK):
-            own, more, wider, most = self._sums(start, mask >> start & 255)
-            reached, bulk, spread = reached | own, bulk + more, spread + wider
-            largest = max(largest, most)
-            outside |= self._sums(start, others >> start & 255)[0]
-        inside = left = reached & ~outside
-        pieces, looseness, leader = mask.bit_count(), 0.0, list(range(len(self.elements)))
-        while left and pieces > 1:
-            low = left & -left
-            left ^= low
-            liaison, first = self.all[low.bit_length() - 1], -1
-            for end in liaison.ends:
-                while (above := leader[end]) != end:
-                    leader[end] = end = leader[above]
-                if first < 0:
-                    first = end
-                elif end != first:
-                    leader[end] = first
-                    pieces -= 1
-                    looseness += LOOSENESS[liaison.grip]
-        built = bool(inside & self._screwed) or bulk > (1 + 2 * SMALL) * largest
-        return Half(mask, inside, bulk, spread, largest, looseness, pieces, built)
-
-    def _chunk_sums(self, start: int, bits: int) -> tuple[int, float, float, float]:
-        own = list(rows(bits << start))
-        liaisons, bulks = (
-            reduce(or_, (self._of[row] for row in own), 0),
-            [self.bulk[k] for k in own],
+        members = mask.to_bytes(len(self.elements) // 8 + 1, "little")
+        bits = bytearray(len(self.all) // 8 + 1)
+        pieces, looseness, (bulk, spread, largest, a, b, c, d, e, f) = spanned(
+            members, self._ends, self._loosenesses, self._figures, bits
         )
-        return liaisons, sum(bulks), sum(self.spread[row] for row in own), max(bulks, default=0.0)
-
-    def _sides(self, mask: int) -> tuple[float, ...]:
-        """Of the box round these elements, along the ways up."""
-        chunks = ((start, mask >> start & 255) for start in range(0, len(self.elements), _CHUNK))
-        reach = [max(own) for own in zip(*(self._box(*c) for c in chunks if c[1]), strict=True)]
-        return tuple(reach[way] + reach[way + 1] for way in range(0, len(reach) - 1, 2))
-
-    def _chunk_box(self, start: int, bits: int) -> list[float]:
-        leads = [self.leads[row] for row in rows(bits << start)]
-        return [max(self.scene.extent(part, up)[1] for part in leads) for up in self.ups]
+        inside, sides = int.from_bytes(bits, "little"), (a + b, c + d, e + f)
+        built = bool(inside & self._screwed) or bulk > (1 + 2 * SMALL) * largest
+        return Half(mask, inside, bulk, spread, largest, looseness, pieces, built, sides)
 
     def _liaison(self, parts: Iterable[int], grip: Grip) -> Liaison | None:
         mask = self.mask(parts)
@@ -288,7 +264,7 @@ class Liaisons:
                 liaison.turned += [(own, 0.0) for own in screw.hardware if own.driven]
                 liaison.places += [np.array(first.point)] * bool(first.point)
 
-    def _turned(self, made: Connection) -> Iterator[tuple[Hardware, float]]:
+    def _turned(self, made: Connection) -> Iterator[Turned]:
         if thread := made.thread:
             turns = math.ceil((thread.span[1] - thread.span[0]) / thread.pitch)
             for part in self.problem.numbers(made.ends):

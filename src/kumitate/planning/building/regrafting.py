@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import sub
 from typing import TypeAlias
 
 from kumitate.planning.building.joining import Joining
-from kumitate.planning.building.liaisons import Half, Liaisons
+from kumitate.planning.building.liaisons import Liaisons
 from kumitate.planning.building.separation import Separations
 from kumitate.planning.building.tree import Node, Pricing
 from kumitate.planning.limits import Effort
@@ -76,8 +78,8 @@ class Regrafting:
             return tree.hoped
         one, other = tree.halves
         joining = self.joining(one.mask, other.mask, exact)
-        first = self.priced(one, exact) if joining else None
-        second = self.priced(other, exact) if first else None
+        first = joining and (one if isinstance(one, Node) else self.priced(one, exact))
+        second = first and (other if isinstance(other, Node) else self.priced(other, exact))
         self.effort.left -= 0.3
         tree.hoped = (
             self.pricing.node(joining, first, second) if joining and first and second else None
@@ -87,8 +89,8 @@ class Regrafting:
     def joining(self, one: int, other: int, exact: bool = True) -> Joining | None:
         key = (one, other) if one < other else (other, one)
         if key not in self._joinings:
-            moved, rest = sorted(map(self.graph.half, key), key=self._unwieldiness)
-            self._joinings[key] = Joining.of(self.graph, moved.mask, rest.mask)
+            swap = self._unwieldiness(key[1]) < self._unwieldiness(key[0])
+            self._joinings[key] = Joining.of(self.graph, key[swap], key[not swap])
             self.effort.left -= self._unit
         found = self._joinings[key]
         if exact and found and not found.removals:
@@ -97,8 +99,9 @@ class Regrafting:
             self._estimates.pop(key, None)
         return found
 
-    def _unwieldiness(self, half: Half) -> tuple[bool, float]:
+    def _unwieldiness(self, mask: int) -> tuple[bool, float]:
         """A lid may be larger than what it closes; but of two built halves, the frame stays."""
+        half = self.graph.half(mask)
         weight = BUILT * half.largest + half.bulk if half.built else half.bulk
         return bool(half.mask & self.graph.fixed), weight
 
@@ -117,7 +120,7 @@ class Regrafting:
                 return None  # an earlier move has broken this branch up
             path += below
         branch, above = path[-1], path[-climb - 1 :]
-        siblings = [next(h for h in a.halves if h is not b) for a, b in pairwise(path)]
+        siblings = [a.halves[a.halves[0] is b] for a, b in pairwise(path)]
         pruned: Tree = siblings[-1]
         saving = sum(self._estimate(*(half.mask for half in node.halves)) for node in above[:-1])
         for sibling in reversed(siblings[-climb:-1]):
@@ -128,13 +131,12 @@ class Regrafting:
             trail = sibling, trail
         places = sorted(self._places(pruned, mask, trail, climb), key=lambda place: place[0])
         options: list[tuple[float, Tree]] = []
+        before = {node.mask: node for node in path}
         for cost, stock, trail in places:
             if cost - saving > SLACK or len(options) == TRIES:
                 break
             if stock is not siblings[-1]:
-                tree = _grafted(branch, stock, trail)
-                if hoped := self.priced(tree, exact=False):
-                    options.append((hoped.cost, tree))
+                options += self._grafted(branch, stock, trail, before)
         for hope, tree in sorted(options, key=lambda option: option[0]):
             found = self.priced(tree) if hope < root.cost - _GAIN else None
             if found and found.cost < root.cost - _GAIN:
@@ -149,16 +151,33 @@ class Regrafting:
         while waiting:
             stock, added, depth, trail = waiting.pop()
             yield added + self._estimate(mask, stock.mask), stock, trail
-            for half, other in zip(stock.halves, stock.halves[::-1], strict=True):
-                if half.mask & near and depth < 3 * climb and added < IMPOSSIBLE / 2:
+            if not stock.halves or depth >= 3 * climb or added >= IMPOSSIBLE / 2:
+                continue
+            for half, other in (stock.halves, stock.halves[::-1]):
+                if half.mask & near:
                     more = self._estimate(half.mask | mask, other.mask)
                     more -= self._estimate(half.mask, other.mask)
                     waiting.append((half, added + more, depth + 1, (other, trail)))
 
+    def _grafted(
+        self, branch: Node, stock: Tree, trail: Trail, before: Mapping[int, Node]
+    ) -> Iterator[tuple[float, Tree]]:
+        """The whole tree with its hoped cost, unless it is known to be impossible.
 
-def _grafted(branch: Node, stock: Tree, trail: Trail) -> Tree:
-    tree = Sketch(branch.mask | stock.mask, (branch, stock))
-    while trail:
-        sibling, trail = trail
-        tree = Sketch(tree.mask | sibling.mask, (tree, sibling))
-    return tree
+        Once a node is no cheaper than it was `before`, however it lies, none above it can be.
+        """
+        tree = Sketch(branch.mask | stock.mask, (branch, stock))
+        while hoped := self.priced(tree, exact=False):
+            if (old := before.get(tree.mask)) and _no_better(hoped, old):
+                yield math.inf, tree
+                return
+            if trail is None:
+                yield hoped.cost, tree
+                return
+            sibling, trail = trail
+            tree = Sketch(tree.mask | sibling.mask, (tree, sibling))
+
+
+def _no_better(new: Node, old: Node) -> bool:
+    alike = new.joining is old.joining and new.tool == old.tool
+    return alike and min(map(sub, new.lying, old.lying)) >= -_GAIN

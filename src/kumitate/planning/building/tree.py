@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from kumitate.model.hardware import Tool
 from kumitate.planning.building.joining import Joining
@@ -25,10 +25,7 @@ class Node:
     joining: Joining | None = None
     lying: tuple[float, ...] = (0.0,) * WAYS_UP
     tool: Tool | None = None
-    cost: float = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.cost = min(self.lying)
+    cost: float = 0.0
 
     def walk(self) -> Iterator[Node]:
         """Each node before those below it."""
@@ -44,11 +41,11 @@ class Pricing:
     def __init__(self, graph: Liaisons, terms: list[Cost] | None = None) -> None:
         times = {**TIMES, **graph.problem.rules.times}
         self.graph, self.terms = graph, terms or [kind(times, graph) for kind in COSTS]
-        terms = self.terms
         self._joining, self._lying, self._following, self._turning = (
-            [getattr(t, name) for t in terms if getattr(type(t), name) is not getattr(Cost, name)]
+            [getattr(term, name) for term in self.terms if term.answers(name)]
             for name in ("joining", "lying", "following", "turning")
         )
+        self._estimates: dict[Joining, float] = {}
         self._known: dict[Joining, tuple[list[float], float]] = {}
 
     def only(self, kind: type[Cost]) -> Pricing:
@@ -56,17 +53,28 @@ class Pricing:
 
     def estimate(self, joining: Joining) -> float:
         """The share that depends neither on what came before, nor on how the work lies."""
-        return sum([term(joining) for term in self._joining])
+        if (total := self._estimates.get(joining)) is None:
+            total = 0.0
+            for term in self._joining:
+                total += term(joining)
+            self._estimates[joining] = total
+        return total
 
     def node(self, joining: Joining, one: Node, other: Node) -> Node:
         moved, rest = (one, other) if one.mask == joining.moved.mask else (other, one)
-        own, turn = self._own(joining)
+        own, turn = self._known.get(joining) or self._own(joining)
         before, turned = self._after(joining, rest) + moved.cost, rest.cost + turn
-        lying = [
-            before + a + (b if b < turned else turned) for a, b in zip(own, rest.lying, strict=True)
-        ]
+        (a, b, c, d, e, f), (u, v, w, x, y, z) = own, rest.lying
+        lying = (  # written out, since the search spends much of its time here
+            before + a + (u if u < turned else turned),
+            before + b + (v if v < turned else turned),
+            before + c + (w if w < turned else turned),
+            before + d + (x if x < turned else turned),
+            before + e + (y if y < turned else turned),
+            before + f + (z if z < turned else turned),
+        )
         tool = joining.tools[-1] if joining.tools else rest.tool
-        return Node(joining.whole.mask, (moved, rest), joining, tuple(lying), tool)
+        return Node(joining.whole.mask, (moved, rest), joining, lying, tool, min(lying))
 
     def _after(self, joining: Joining, rest: Node) -> float:
         total = 0.0

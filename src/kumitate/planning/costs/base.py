@@ -42,6 +42,10 @@ class Cost:
         self.times, self.graph = times, graph
 
     @classmethod
+    def answers(cls, question: str) -> bool:
+        return any(question in vars(kind) for kind in cls.__mro__ if kind is not Cost)
+
+    @classmethod
     def points(cls, problem: Problem, moved: Collection[int], rest: Collection[int]) -> float:
         """For a split. If it depended on earlier steps, no route could be proved cheapest."""
         return 0.0

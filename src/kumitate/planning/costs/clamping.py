@@ -21,9 +21,10 @@ class Clamping(Cost):
         self._clamps = dict(_clamped(graph))
 
     def joining(self, joining: Joining) -> float:
-        missing = ~joining.whole.mask
-        early = [own for own in joining.liaisons if self._clamps.get(own, 0) & missing]
-        return self.times["under a clamp"] * len(early)
+        missing, early = ~joining.whole.mask, 0
+        for liaison in filter(self._clamps.__contains__, joining.liaisons):
+            early += bool(self._clamps[liaison] & missing)
+        return self.times["under a clamp"] * early
 
 
 def _clamped(graph: Liaisons) -> Iterator[tuple[Liaison, int]]:

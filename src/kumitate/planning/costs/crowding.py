@@ -46,5 +46,7 @@ class Crowding(Cost):
         }
 
     def joining(self, joining: Joining) -> float:
-        bulk, own = joining.whole.spread or 1.0, map(self._own.__getitem__, joining.liaisons)
-        return self.times["crowding"] * sum([work * math.log2(bulk / bare) for work, bare in own])
+        bulk, total = joining.whole.spread or 1.0, 0.0
+        for work, bare in map(self._own.__getitem__, joining.liaisons):
+            total += work * math.log2(bulk / bare)
+        return self.times["crowding"] * total

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, ClassVar
 
 from kumitate.model.plan import Step
@@ -31,4 +32,9 @@ class Holding(Cost):
         time = self.times["hold" if joining.fastened else "prop"]
         if joining.fastened and not joining.turned:
             time = 0.0  # it is pressed or snapped in
-        return [time * (not borne >> way & 1) for way in range(WAYS_UP)]
+        return _unless_borne(time, borne)
+
+
+@lru_cache
+def _unless_borne(time: float, borne: int) -> tuple[float, ...]:
+    return tuple(time * (not borne >> way & 1) for way in range(WAYS_UP))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import TYPE_CHECKING, ClassVar
 
 from kumitate.planning.costs.base import Cost, Times
@@ -9,6 +10,8 @@ from kumitate.planning.costs.base import Cost, Times
 if TYPE_CHECKING:
     from kumitate.planning.building.joining import Joining
     from kumitate.planning.building.liaisons import Liaisons
+
+_TOUCHES = attrgetter("touches")
 
 
 class Looseness(Cost):
@@ -28,7 +31,7 @@ class Looseness(Cost):
     def joining(self, joining: Joining) -> float:
         moved, rest, times = joining.moved, joining.rest, self.times
         total = times["apart"] * (moved.pieces + rest.pieces - 2)
-        if not any(liaison.touches for liaison in joining.liaisons):
+        if not any(map(_TOUCHES, joining.liaisons)):
             total += times["clear" if any(own.stops for own in joining.liaisons) else "apart"]
         if moved.mask in self._screwed_on and not joining.fastened:
             total += times["unfastened"]

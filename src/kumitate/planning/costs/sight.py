@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache, reduce
 from itertools import product
+from operator import or_
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -31,17 +33,23 @@ class Sight(Cost):
         super().__init__(times, graph)
         works = {own: work_of(own, graph) for own in graph.all if own.places}
         liaisons = [own for own, work in works.items() if work > RESTING]
-        self._own = {
+        self._lines = {
             liaison: (works[liaison] / len(_LOOKS), [own & ~liaison.mask for own in hiders])
             for liaison, hiders in zip(liaisons, _hiders(graph, liaisons), strict=True)
         }
+        self._hiders = {own: reduce(or_, lines) for own, (_, lines) in self._lines.items()}
+        self._hidden = cache(self._hidden_work)
 
     def joining(self, joining: Joining) -> float:
         hidden, there = 0.0, joining.whole.mask
         for liaison in joining.liaisons:
-            if own := self._own.get(liaison):
-                hidden += own[0] * len([1 for hiders in own[1] if hiders & there])
+            if hiders := self._hiders.get(liaison, 0) & there:
+                hidden += self._hidden(liaison, hiders)
         return self.times["unseen"] * hidden
+
+    def _hidden_work(self, liaison: Liaison, hiders: int) -> float:
+        share, lines = self._lines[liaison]
+        return share * len([1 for line in lines if line & hiders])
 
     def lying(self, joining: Joining) -> Sequence[float]:
         return (self.times["cramped"] * joining.cramped,) * WAYS_UP

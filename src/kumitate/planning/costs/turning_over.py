@@ -34,20 +34,25 @@ class TurningOver(Cost):
             cache(self._cost_of_standing),
             cache(self._cost_of_reaching),
         )
+        self._lying = cache(self._cost_of_lying)
 
     @classmethod
     def seconds(cls, step: Step, setup: Setup, times: Times) -> float:
         return times["turn over"] * (setup.up not in (None, step.up))
 
     def lying(self, joining: Joining) -> Sequence[float]:
-        graph = self.graph
-        if graph.scene.assembly.planar:
+        if self.graph.scene.assembly.planar:
             return (0.0,) * WAYS_UP
-        ways = tuple(removal.way for removal in joining.removals[-1:])
+        ways = (joining.removals[-1].way,) if joining.removals else ()
+        return self._lying(joining.rest.sides, ways, joining.heads)
+
+    def _cost_of_lying(
+        self, sides: tuple[float, ...], ways: tuple[Vector, ...], heads: frozenset[Vector]
+    ) -> list[float]:
         columns = (
-            self._standing(graph.sides(joining.rest.mask)),
+            self._standing(sides),
             self._reaching(ways, "part from below"),
-            self._reaching(frozenset(joining.heads), "screw from below"),
+            self._reaching(heads, "screw from below"),
         )
         return [a + b + c for a, b, c in zip(*columns, strict=True)]
 
