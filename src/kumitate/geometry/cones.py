@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kumitate.model.arrays import Floats, frame_about, unit
+from kumitate.model.arrays import Floats, Indices, cross, frame_about, unit
 
 # How far, as a sine, a direction may lean into a face and still count as sliding along it.
 # The skewed facets of a meshed cylinder lean by up to a degree; a drawing's edges do not.
@@ -206,8 +206,8 @@ def _corners(normals: Floats, heights: Floats, slack: float) -> tuple[Floats, Fl
         active = np.unique([heights.argmin(axis=0), heights.argmax(axis=0)])
     while True:
         chosen = normals[active]
-        first, second = np.triu_indices(len(chosen), 1)
-        crossings = _unit_rows(np.cross(chosen[first], chosen[second]), False)
+        first, second = _pairs(len(chosen))
+        crossings = _unit_rows(cross(chosen[first], chosen[second]), False)
         corners = np.vstack([crossings, -crossings])
         margins = (corners @ chosen.T).min(axis=1, initial=1.0)
         corners, margins = corners[margins >= -2 * slack], margins[margins >= -2 * slack]
@@ -217,6 +217,11 @@ def _corners(normals: Floats, heights: Floats, slack: float) -> tuple[Floats, Fl
             return corners, margins
         worst = np.argsort(over_all[cut].min(axis=1))[:16]
         active = np.union1d(active, over_all[cut][worst].argmin(axis=1))
+
+
+@lru_cache(maxsize=64)
+def _pairs(count: int) -> tuple[Indices, ...]:
+    return np.triu_indices(count, 1)
 
 
 def _sliding(normals: Floats, sliding: Floats, slack: float) -> _Form | None:
@@ -242,7 +247,7 @@ def _region(corners: Floats) -> _Form:
     u, v, _ = frame_about(corners.sum(axis=0))
     ring = corners[np.argsort(np.arctan2(corners @ v, corners @ u))]
     following = np.roll(ring, -1, axis=0)
-    poles = np.cross(ring, following)
+    poles = cross(ring, following)
     sines = np.linalg.norm(poles, axis=1)
     lengths = np.arctan2(sines, (ring * following).sum(axis=1))
     centroid = unit((lengths / np.maximum(sines, _ROUNDING)) @ poles)

@@ -1,6 +1,7 @@
 """Using all the cores that this process may."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -30,5 +31,24 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[R
     """Map over threads; the kernels release the interpreter's lock."""
     if (threads := min(core_count(), len(items))) < 2:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    results: dict[int, Result] = {}
+    waiting = deque(enumerate(items))
+
+    def share() -> None:
+        try:
+            while True:
+                try:
+                    number, item = waiting.popleft()
+                except IndexError:
+                    return
+                results[number] = work(item)
+        finally:
+            waiting.clear()  # so that the others stop too if this one fails
+
+    # This thread takes a share, since a future for each item would cost more than many take.
+    with ThreadPoolExecutor(threads - 1) as pool:
+        helpers = [pool.submit(share) for _ in range(threads - 1)]
+        share()
+    for helper in helpers:
+        helper.result()
+    return [results[number] for number in range(len(items))]

@@ -105,17 +105,22 @@ class Planning:
         """What each route has in place of the plan's own."""
         router = Router(self._piece(plan.removed), Limits())
         full = self._records.get(plan) or Record(steps=[*plan.steps], locked=[*plan.locked])
+        group_of = {part: group.parts for group in full.locked for part in group.parts}
+        shared: dict[object, Plan] = {}  # parts that stay together have one route
         for part in parts:
-            for make in (router.shortened, router.as_planned):
-                found = make(full, part)
-                route = replace(plan, steps=(*found.steps,), locked=(*found.locked,))
-                route = replace(route, targets=(part,), cheapest=found.cheapest)
-                if not (faults := self.verifier.faults(route)):
-                    break
-            route = without_faults(route, faults)
-            yield {
-                name: getattr(route, name) for name in ("steps", "locked", "targets", "cheapest")
-            }
+            if (key := group_of.get(part, part)) not in shared:
+                shared[key] = self._quick_route(plan, router, full, part)
+            fields = {name: getattr(shared[key], name) for name in ("steps", "locked", "cheapest")}
+            yield {**fields, "targets": (part,)}
+
+    def _quick_route(self, plan: Plan, router: Router, full: Record, part: str) -> Plan:
+        for make in (router.shortened, router.as_planned):
+            found = make(full, part)
+            route = replace(plan, steps=(*found.steps,), locked=(*found.locked,))
+            route = replace(route, targets=(part,), cheapest=found.cheapest)
+            if not (faults := self.verifier.faults(route)):
+                break
+        return without_faults(route, faults)
 
     def allows(self, plan: Plan, step: Step, unforeseen: Collection[str]) -> bool:
         """Whether a step of the plan can still be done with more parts in its `rest`."""

@@ -4,6 +4,7 @@ No point moves faster than a known bound, so a body that is some distance clear 
 by that distance without missing anything.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from kumitate.geometry.kernels import proximity
 from kumitate.geometry.kernels.passing.advancing import MARGIN_SHARE
 from kumitate.geometry.solid import Body
-from kumitate.model.arrays import unit
+from kumitate.model.arrays import Floats, frame_about
 from kumitate.model.plan import Move
 
 
@@ -56,13 +57,15 @@ def _top_speed(mover: Body, still: Body, move: Move) -> float:
     """A bound on how fast the two can close in, per whole move."""
     shift = float(np.linalg.norm(move.translate))
     assert move.rotate is not None
-    axis = unit(move.rotate.axis)
-    radii = [
-        np.linalg.norm(
-            np.cross(body.world(body.solid.mesh.vertices) - move.rotate.point, axis), axis=1
-        ).max()
-        for body in (mover, still)
-    ]
+    across = frame_about(move.rotate.axis)[:2]
+    radii = [_radius(body, np.array(move.rotate.point), across) for body in (mover, still)]
     # They can only meet where both reach; the axis itself drifts with any sideways shift.
-    radius = min(radii[0], radii[1] + np.linalg.norm(np.cross(move.translate, axis)))
+    radius = min(radii[0], radii[1] + math.hypot(*across @ move.translate))
     return shift + float(radius * np.radians(abs(move.rotate.degrees)))
+
+
+def _radius(body: Body, point: Floats, across: Floats) -> float:
+    """The greatest distance from the line through the point that is square to both rows."""
+    u, v = across @ body.pose[:3, :3] @ body.solid.mesh.vertices.T
+    x, y = across @ (body.pose[:3, 3] - point)
+    return math.sqrt(((u + x) ** 2 + (v + y) ** 2).max())

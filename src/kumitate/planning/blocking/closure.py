@@ -1,23 +1,29 @@
 """Tanaka and Iwama's combining: a part takes along whatever blocks it, and so on."""
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from itertools import filterfalse
 
 Blockers = Callable[[int, Container[int]], Iterable[int]]  # of a part, outside the group so far
 
 
 def closure(
-    seeds: Iterable[int], stages: Sequence[Blockers], anchored: set[int]
+    seeds: Iterable[int],
+    stages: Sequence[Blockers],
+    anchored: set[int],
+    clear: Container[int] = (),
 ) -> frozenset[int] | None:
     """The smallest group around the seeds that holds all its own blockers.
 
     A stage is asked only when the cheaper ones before it have nothing more to add. The answer
     is None if an `anchored` part would be needed. That set gains the parts found to lead there,
-    so a caller who keeps it never follows a dead end twice.
+    so a caller who keeps it never follows a dead end twice. Seeds that are known to be `clear`
+    of all but other seeds are not asked about.
     """
     taken_by: dict[int, int | None] = dict.fromkeys(seeds)
     if not anchored.isdisjoint(taken_by):
         return None
-    queues: list[list[int]] = [list(taken_by), *([] for _ in stages[1:])]
+    queues: list[list[int]] = [[] for _ in stages]
+    queues[0] += filterfalse(clear.__contains__, taken_by)
     stage = 0
     while stage < len(stages):
         if not queues[stage]:

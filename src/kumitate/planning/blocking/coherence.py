@@ -1,8 +1,10 @@
 """Whether a split leaves parts in mid-air: touching nothing of the half that they belong to."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 from kumitate.geometry.scene import Scene
+
+_FEW = 300  # parts; among more, one may touch so many that a quick look is not quick
 
 
 def is_coherent(scene: Scene, group: Set[int], present: Set[int]) -> bool:
@@ -30,10 +32,13 @@ def _pieces(
 ) -> tuple[dict[int, set[int]], Set[int]]:
     """What the group touched, in pieces, each under one of its parts; and the one left unfinished.
 
-    The smallest piece grows, so the search ends before it has covered the largest.
+    There may be none if it is all one. The smallest piece grows, so the search ends before it
+    has covered the largest.
     """
     neighbours = scene.neighbours
     starts = sorted({o for part in group for o in neighbours[part] if o in present} - group)
+    if len(starts) < 2 or (len(present) <= _FEW and _close(neighbours, starts, present - group)):
+        return {}, set()
     owner = {part: part for part in starts}
     fronts, pieces = {part: [part] for part in starts}, {part: {part} for part in starts}
     while len(fronts) > 1:
@@ -53,3 +58,14 @@ def _pieces(
         if not fronts[name]:
             del fronts[name]
     return pieces, fronts.keys()
+
+
+def _close(neighbours: Sequence[set[int]], parts: list[int], rest: Set[int]) -> bool:
+    """Whether these parts hang together with no more than one other between any two in a chain."""
+    reached, joined, waiting = set[int](), parts[:1], parts[1:]
+    while joined and waiting:
+        for part in joined:
+            reached |= neighbours[part] & rest | {part}
+        joined = [part for part in waiting if not reached.isdisjoint(neighbours[part])]
+        waiting = [part for part in waiting if part not in joined]
+    return not waiting

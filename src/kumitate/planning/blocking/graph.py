@@ -34,20 +34,27 @@ class Blocking:
         ]
         self._near: dict[int, tuple[list[int], list[int]]] = {}
 
-    @cached_property
-    def _binding_on(self) -> list[list[Bonds]]:
-        """Most constraints bind few parts, even with all present."""
-        parts = range(len(self.scene.ids))
-        return [[own for own in self._binding if any(True for _ in own(p, parts))] for p in parts]
-
     def bonds(self, part: int, present: Container[int]) -> list[int]:
         """The other present parts that go wherever this one goes, whatever the direction."""
-        return [
-            other
-            for bonds in self._binding_on[part]
-            for other in bonds(part, present)
-            if other in present and other != part
-        ]
+        always, varying = self._bonds[part]
+        found = list(filter(present.__contains__, always))
+        for bonds in varying:
+            found += [other for other in bonds(part, present) if other in present and other != part]
+        return found
+
+    @cached_property
+    def _bonds(self) -> list[tuple[list[int], list[Bonds]]]:
+        """For each part, the bonds that hold whatever is present, and whom to ask for more."""
+        parts, result = range(len(self.scene.ids)), []
+        for part in parts:
+            always, varying = dict[int, None](), list[Bonds]()
+            for own in self._binding:
+                least = dict.fromkeys(own(part, ()))
+                always |= least
+                varying += [own] * any(other not in least for other in own(part, parts))
+            always.pop(part, None)
+            result.append((list(always), varying))
+        return result
 
     def bonded(self, seeds: Iterable[int], present: Container[int]) -> Group:
         def more(part: int, group: Container[int]) -> Iterator[int]:
@@ -83,10 +90,11 @@ class Blocking:
         present: Container[int],
         anchored: set[int],
         excuse: Excuse | None = None,
+        clear: Container[int] = (),
     ) -> Group | None:
         """The smallest group around the seeds that can leave without an `anchored` part."""
         stages = [partial(self._edges, stage, way, present, excuse) for stage in STAGES]
-        return closure(seeds, stages, anchored)
+        return closure(seeds, stages, anchored, clear)
 
     def whole(
         self,
@@ -96,12 +104,24 @@ class Blocking:
         anchored: set[int],
         base: int,
         excuse: Excuse | None = None,
+        clear: Container[int] = (),
     ) -> Group | None:
         """The combined group, with what it would leave in mid-air if that can go along too."""
-        smallest = group = self.combined(seeds, way, present, anchored, excuse)
+        smallest = group = self.combined(seeds, way, present, anchored, excuse, clear)
         while group and (left := orphans(self.scene, group, present, base)):
-            group = self.combined(group | left, way, present, anchored, excuse)
+            group = self.combined(group | left, way, present, anchored, excuse, group)
         return group or smallest
+
+    def far_from(self, others: Group, group: Group, way: Vector, present: Group) -> set[int]:
+        """The parts of the group that have no edge to the others, as is seen with no sweep."""
+        scene, apart = self.scene, others.isdisjoint
+        return {
+            part
+            for part in group
+            if apart(scene.ahead(part, way))
+            and apart(scene.neighbours[part])
+            and apart(self.bonds(part, present))
+        }
 
     def _edges(
         self,
@@ -118,9 +138,9 @@ class Blocking:
             near = sorted(scene.neighbours[part])
             sunk = [other for other in near if scene.overlapping(part, other)]
             self._near[part] = [other for other in near if other not in sunk], sunk
-        if stage == 0 and self._binding_on[part]:
-            for other in self.bonds(part, present):
-                if other not in group and not (excuse and excuse(part, other)):
+        if stage == 0 and any(self._bonds[part]):
+            for other in filterfalse(group.__contains__, self.bonds(part, present)):
+                if not (excuse and excuse(part, other)):
                     yield other
         if stage == 1:
             others: Iterable[int] = filterfalse(
@@ -129,8 +149,8 @@ class Blocking:
         elif not (others := self._near[part][stage // 2]):
             return
         known = scene.known_blocks(part, way)
-        for other in filter(present.__contains__, others):
-            if (blocks := known.get(other)) is False or other in group:
+        for other in filterfalse(group.__contains__, filter(present.__contains__, others)):
+            if (blocks := known.get(other)) is False or (excuse and excuse(part, other)):
                 continue
-            if not (excuse and excuse(part, other)) and (blocks or scene.blocks(part, other, way)):
+            if blocks or scene.blocks(part, other, way):
                 yield other

@@ -14,6 +14,7 @@ from itertools import combinations
 
 import numpy as np
 
+from kumitate.geometry.cores import in_parallel
 from kumitate.model.arrays import Floats, Vector, opposite, vector
 from kumitate.model.plan import Move
 from kumitate.model.pose import Pose
@@ -29,6 +30,7 @@ MOST_GROUPS = 96  # that one state offers along one line
 MOST_PARTS = 40
 STATE_EFFORT, STOP_EFFORT = 0.15, 0.5  # for each pair and line in a state; for each move from it
 PLAY_SHARE = 0.03  # of the group's size
+WORTH_THREADS = 5000  # triangles of the lesser of two parts
 PATIENCE = 2  # more moves are spent on a coherent split, once a non-coherent one is known
 
 # How far a part can go past another, and what gives its stops, which few passages are asked for.
@@ -214,7 +216,11 @@ class Manoeuvres:
             reach = placed.travel(way, play=scene.tolerance)
             return reach, cache(partial(self.stops.between, one, other, apart, way, reach))
 
-        return [(passage(way), passage(opposite(way))) for way in self.lines]
+        ways = [way for line in self.lines for way in (line, opposite(line))]
+        least = min(len(body.solid.triangles) for body in (placed.mover, placed.still))
+        slow = least > WORTH_THREADS and not placed.drawn
+        found = in_parallel(passage, ways) if slow else list(map(passage, ways))
+        return list(zip(found[::2], found[1::2], strict=True))
 
     def _verified(self, state: State, leaving: int, way: Vector) -> Removal | None:
         """The path as moves of the lesser halves, swept again just as it will be printed."""

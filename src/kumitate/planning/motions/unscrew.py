@@ -14,7 +14,7 @@ import numpy as np
 from kumitate.geometry.kernels import depth
 from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid
-from kumitate.model.arrays import Vector, opposite, vector
+from kumitate.model.arrays import Vector, opposite
 from kumitate.model.hardware import Thread
 from kumitate.model.plan import Move, Turn, Waiver
 from kumitate.planning.blocking.graph import Blocking, Excuse
@@ -44,7 +44,7 @@ class Unscrew(Motion):
         self._spun: dict[tuple[int, Vector, Vector], Body] = {}
         self._rubs: dict[tuple[int, int, Vector], bool] = {}
         self._wieldy, self._ways = cache(self._is_wieldy), cache(self._both_ways)
-        self._path = cache(self._beside)
+        self._path, self._length = cache(self._beside), cache(self._engagement)
         self._waivers: dict[tuple[int, int, Vector], float] = {}
 
     def concerns(self, part: int, present: Set[int]) -> bool:
@@ -179,7 +179,8 @@ class Unscrew(Motion):
         length = max(self._length(part, found, way) for part, _, found in cut)
         turns = max(math.ceil(length / thread.pitch), 1)
         turn = Turn(thread.point, way, (-360.0 if thread.left_handed else 360.0) * turns)
-        return Move(self.problem.names(group), vector(np.array(way) * turns * thread.pitch), turn)
+        x, y, z = (value * turns * thread.pitch + 0.0 for value in way)
+        return Move(self.problem.names(group), (x, y, z), turn)
 
     def _struck(self, group: Group, move: Move, present: Container[int]) -> Iterator[int]:
         """Some of what is in the swing, seen at a glance. A large part's envelope takes long."""
@@ -219,7 +220,7 @@ class Unscrew(Motion):
     def _ruled(self, part: int, other: int) -> bool:
         return other in self.problem.blocking[Strictness.RULES].bonds(part, (other,))
 
-    def _length(self, part: int, thread: Thread, way: Vector) -> float:
+    def _engagement(self, part: int, thread: Thread, way: Vector) -> float:
         """How far the part must advance before the threads let go."""
         male = self.scene.extent(self.scene.index[thread.male], way)
         start, sense = float(np.dot(thread.point, way)), float(np.dot(thread.axis, way))

@@ -53,12 +53,12 @@ class Pruning:
 
         They are combined afresh, so what is left on a part goes along with it as a group.
         """
-        tail = list(cuts[-1:])
+        tail, cost = list(cuts[-1:]), self.cost(cuts[-1:])
         for cut in reversed(cuts[:-1]):
             without = self._replayed(tail, cut.present, cuts[-1].kept(self.target))
-            tail = [cut, *tail]
-            if without is not None and self.cost(without) < self.cost(tail):
-                tail = without
+            tail, cost = [cut, *tail], cost + self.cost([cut])
+            if without is not None and (less := self.cost(without)) < cost:
+                tail, cost = without, less
         return tail
 
     def _leaving(self, present: Group, way: Vector) -> Cut | None:
@@ -72,7 +72,8 @@ class Pruning:
         for cut in cuts:
             if present == goal:
                 break
-            if present.isdisjoint(cut.present - cut.kept(self.target)):
+            moved = cut.removal.parts
+            if present.isdisjoint(cut.present - moved if self.target in moved else moved):
                 continue
             again = cut if present == cut.present else self._redone(cut, present)
             if again is None:
@@ -82,7 +83,7 @@ class Pruning:
         return result if present == goal else None
 
     def _redone(self, cut: Cut, present: Group) -> Cut | None:
-        removal, scene = cut.removal, self.problem.scene
+        removal = cut.removal
         moved, found = removal.parts & present, None
         if removal.prelude:
             if len(removal.parts) == 1 and not removal.shifts:
@@ -94,7 +95,9 @@ class Pruning:
             def checked(one: int, other: int) -> bool:
                 return one in moved and other in staying
 
-            group = self.blocking.whole(moved, removal.way, present, {anchor}, anchor, checked)
+            way, blocking = removal.way, self.blocking
+            clear = blocking.far_from(present - cut.present, moved, way, present)
+            group = blocking.whole(moved, way, present, {anchor}, anchor, checked, clear)
             if group and (group == moved or not removal.waivers):
                 names = set(self.problem.names(present)) if removal.waivers else set()
                 waivers = tuple(w for w in removal.waivers if names.issuperset(w.parts))
@@ -105,11 +108,16 @@ class Pruning:
                 )
         if found is None or not self.problem.permits(found.parts, present):
             return None
-        worse = self.coherent and not is_coherent(scene, found.parts, present)
-        return (
-            None
-            if worse and is_coherent(scene, removal.parts, cut.present)
-            else Cut(present, found)
+        worse = self.coherent and not self._as_coherent(cut, found.parts, present)
+        return None if worse else Cut(present, found)
+
+    def _as_coherent(self, cut: Cut, moved: Group, present: Group) -> bool:
+        scene, extra = self.problem.scene, present - cut.present
+        more = moved == cut.removal.parts and len(present) == len(cut.present) + len(extra)
+        if more and all(extra.isdisjoint(scene.neighbours[part]) for part in moved):
+            return True  # further parts that it does not touch can only join things up
+        return is_coherent(scene, moved, present) or not is_coherent(
+            scene, cut.removal.parts, cut.present
         )
 
     def _single(self, part: int, present: Group) -> Removal | None:
