@@ -234,3 +234,9 @@ def test_markdown_has_both_orders_and_keeps_names_as_text():
     assert "| 4 | M6 × 14 screw |  | bought |" in text
     assert not re.search(r"(?<!\\)[<\[]", text)
     assert HOSTILE in html.unescape(text.replace("\\", ""))
+
+
+def test_german_sizes_have_a_decimal_comma():
+    plan = stack_plan(["lid", "base"], [(20, 12.5, 2), (30, 30, 9)])
+    assert "20 × 12,5 × 2 mm" in markdown(manual_of(plan, "de"))
+    assert language_of("de").dimensions("M3", 5.5) == "M3 × 5,5"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from kumitate.api.planning import planner_of, planning_of
 from kumitate.formats.common.atomic import write_files
@@ -25,6 +26,8 @@ from kumitate.recognition.resolve import described
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp
+
+_manuals: WeakKeyDictionary[Plan, dict[str, Manual]] = WeakKeyDictionary()
 
 
 def recognised(plan: Plan) -> Plan:
@@ -52,7 +55,10 @@ def recognised(plan: Plan) -> Plan:
 
 
 def manual_of(plan: Plan, language: str = "en") -> Manual:
-    return compose(recognised(plan), language)
+    known = _manuals.setdefault(plan, {})  # the files and the printed report both want it
+    if language not in known:
+        known[language] = compose(recognised(plan), language)
+    return known[language]
 
 
 def guide_html(plan: Plan, routes: Iterable[Plan], net: Sequence[Operation]) -> str:

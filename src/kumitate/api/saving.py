@@ -54,12 +54,11 @@ def plan_files(
     plan: Plan, language: str, times: Path | None, all_plans: bool
 ) -> dict[str, bytes | str]:
     """By file name, plan.json first."""
-    from kumitate.api.guiding import begun_guide, recognised
+    from kumitate.api.guiding import begun_guide, manual_of, recognised
     from kumitate.formats.mesh.glb import glb_bytes
     from kumitate.formats.results.net_files import net_files
     from kumitate.formats.results.plan_json import GEOMETRY, plan_text
     from kumitate.formats.results.service_report import read_times, service_files
-    from kumitate.guide.compose import compose
     from kumitate.guide.report import build_report
     from kumitate.guide.tasks import Tasks
     from kumitate.guide.text.language import language_of
@@ -72,6 +71,7 @@ def plan_files(
     planner = planner_of(plan)
     table = {**TIMES, **plan.assembly.rules.times, **(read_times(times) if times else {})}
     routed = bool(plan.targets) or len(plan.assembly.parts) <= MOST_ROUTED
+    net = planner.net(plan)  # first, since the routes use its sweeps
     # They are worked out on another core, while all that needs none of them is made.
     coming = (
         [plan]
@@ -80,14 +80,14 @@ def plan_files(
         if routed
         else ()
     )
-    (routes, again), net = tee(coming), planner.net(plan)
+    routes, again = tee(coming)
     guide = begun_guide(plan, routes, net)
     made, plan = plan, recognised(plan)
     say, report = language_of(language), None
     if not plan.targets:
         cost = planning_of(planner).cost(made)
         report = build_report(Tasks(plan.without_spares()), language, cost)
-    manual = compose(plan, language)
+    manual = manual_of(made, language)
     contents: dict[str, bytes | str] = {
         "plan.json": plan_text(plan),
         GEOMETRY: glb_bytes(plan.assembly),

@@ -101,7 +101,7 @@ class State:
             "drawnAs": renamed.get(part.id, part.name),
             "label": self.names.label(product.thing(part.id), self.say),
             "branch": part.path[:-1],
-            "dimensions": self.names.dimensions(part.id),
+            "dimensions": self.names.dimensions(part.id, self.say),
             "repeat": self.index[product.repeats[part.id]],
             "role": product.role(part.id),
             "size": own.size if own else "",

@@ -17,6 +17,8 @@ from kumitate.model.plan import Plan, Step
 from kumitate.model.reports import Item
 from kumitate.recognition.listing.cleaning import title_of
 
+_Times = dict[tuple[int, int], float]  # of a task after another, by their numbers
+
 
 def compose(plan: Plan, language: str = "en") -> Manual:
     """The plan's product must have its names, as `recognise` gives them."""
@@ -29,7 +31,8 @@ class Composer:
 
     def __init__(self, plan: Plan, languages: Sequence[str] = LANGUAGES) -> None:
         self.tasks = Tasks(plan)
-        self._editions = [_Edition(self.tasks, language) for language in languages]
+        times: _Times = {}
+        self._editions = [_Edition(self.tasks, language, times) for language in languages]
         self.wordings = [edition.on for edition in self._editions]
         self._numbers: dict[object, int] = {}
 
@@ -50,11 +53,11 @@ class Composer:
 class _Edition:
     """One language. Tasks that have the same number read alike, whatever comes before them."""
 
-    def __init__(self, tasks: Tasks, language: str) -> None:
+    def __init__(self, tasks: Tasks, language: str, times: _Times) -> None:
         self.plan, self.names = tasks.plan, tasks.names
         self.off, self.on = Wording(tasks, language), Wording(tasks, language, assembling=True)
         self._notes = {wording: Notes(wording) for wording in (self.off, self.on)}
-        self._times: dict[tuple[int, int], float] = {}
+        self._times = times
         self._said: dict[tuple[int, bool], Instruction] = {}
         self._placed: dict[tuple[int, int, bool], Instruction] = {}
 
@@ -111,28 +114,40 @@ class _Edition:
         self, wording: Wording, number: int, before: int, task: Task, previous: Task | None
     ) -> Instruction:
         if (key := (number, wording.assembling)) not in self._said:
-            self._said[key] = self._instruction(wording, task)
+            other = self._said.get((number, not wording.assembling))
+            self._said[key] = self._instruction(wording, task, other or self._unworded(task))
         if (number, before) not in self._times:
             self._times[number, before] = seconds(task, previous, self.plan)
         opening = wording.preparation(task, previous)
         return replace(self._said[key], preparation=opening, seconds=self._times[number, before])
 
-    def _instruction(self, wording: Wording, task: Task) -> Instruction:
-        lying, notes, tools = task.orientation, self._notes[wording], wording.tools(task)
-        focus = self.names.largest(task.placed[0].remove)
-        placed = tuple(step.id for step in task.placed)
-        return Instruction(
+    def _instruction(self, wording: Wording, task: Task, said: Instruction) -> Instruction:
+        """What is the same in both senses of the work is taken from `said`."""
+        notes = self._notes[wording]
+        return replace(
+            said,
             steps=tuple(step.id for step in task.steps)[:: -1 if wording.assembling else 1],
-            parts=task.parts,
-            tool=tools[0] if tools else None,
             sentence=wording.sentence(task),
             notes=notes.hints(task),
             cautions=wording.cautions(task),
+            details=notes.details(task),
+        )
+
+    def _unworded(self, task: Task) -> Instruction:
+        lying, tools = task.orientation, self.on.tools(task)
+        focus = self.names.largest(task.placed[0].remove)
+        placed = tuple(step.id for step in task.placed)
+        return Instruction(
+            steps=(),
+            parts=task.parts,
+            tool=tools[0] if tools else None,
+            sentence="",
+            notes=(),
+            cautions=(),
             view=View(task.shown, focus, lying.up, lying.front, _unshown(task), placed),
             items=self._supplies.of(task),
             tools=tools,
             undrawn=task.undrawn,
-            details=notes.details(task),
             subjects=self._subjects(task),
         )
 
@@ -167,7 +182,8 @@ class _Edition:
         whole = {part for own in self.plan.locked if own.cause == "unit" for part in own.parts}
         things = {p: names.product.thing(p) if p in whole else (p,) for p in names.assembly.by_id}
         return {
-            p: Label(names.label(own, say), names.dimensions(own[0])) for p, own in things.items()
+            p: Label(names.label(own, say), names.dimensions(own[0], say))
+            for p, own in things.items()
         }
 
     @cached_property

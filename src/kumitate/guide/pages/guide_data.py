@@ -35,6 +35,7 @@ class PageData:
         self._cards: list[Json] = []
         self._fittings: dict[View, list[int]] = {}
         self._photos: dict[Photo, int] = {}
+        self._jobs: dict[tuple[Step, ...], Json] = {}
 
     def tables(self) -> Json:
         return {
@@ -71,10 +72,7 @@ class PageData:
             "labels": [self._text(m.labels[part].name for m in manuals) for part in self.index],
             "sizes": [manuals[0].labels[part].size for part in self.index],
             "plan": self.job(manuals, plan.targets, plan.cheapest),
-            "routes": {
-                self.index[r.targets[0]]: self.job(composer.compose(r), r.targets, r.cheapest)
-                for r in routes
-            },
+            "routes": {self.index[r.targets[0]]: self._route(composer, r) for r in routes},
             "net": _merged_net(net, manuals[0]),
             "netChecked": len(plan.assembly.parts) > MOST_ROUTED,
             "warnings": self._warnings(manuals),
@@ -82,6 +80,13 @@ class PageData:
             "notices": [notice.message for notice in plan.notices],
             **self.tables(),
         }
+
+    def _route(self, composer: Composer, route: Plan) -> Json:
+        """The parts of a unit or a locked group share their stops."""
+        if route.steps not in self._jobs:
+            self._jobs[route.steps] = self.job(composer.compose(route), (), None)
+        own = {"targets": self.parts(route.targets), "cheapest": bool(route.cheapest)}
+        return self._jobs[route.steps] | own
 
     def job(self, manuals: Sequence[Manual], targets: Sequence[str], cheapest: bool | None) -> Json:
         """Each stop is a card, with the heading and preparation that it has in this order.

@@ -1,5 +1,6 @@
 """Draws pieces apart along their ways out, each clear of all that it would be fitted over."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -16,6 +17,8 @@ WIDEST_GAP = 0.28  # of the work's diagonal
 SMALL_GAP = 1.6  # times a piece's length at most, so that an inset can hold it with its seat
 _FEW = 40  # moving bodies, whose vertices are worth going through for tight boxes
 _BESIDE = 0.1  # of a piece's width: walls this near must be cleared too
+
+Column = tuple[float, float, float, float]  # the lowest x and y, and the highest
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ def explode(
 ) -> Explosion:
     """`stretch` multiplies the gaps of some pieces. `start` has shifts from earlier scenes."""
     shifts = stock.at_rest() if start is None else start.copy()
-    size = float(np.linalg.norm(np.ptp(around(stock.boxes[scene.bodies]), axis=0)))
+    size = math.dist(*around(stock.boxes[scene.bodies]).tolist())
     lengths, gaps = np.zeros((2, len(scene.pieces)))
     ways = {way: _Way(stock, scene, way, shifts) for way in {piece.way for piece in scene.pieces}}
     fitted = 0
@@ -81,34 +84,39 @@ class _Way:
 
         The scene's first `fitted` bodies are those of the pieces before it.
         """
-        sides, top = own[1] - own[0], float(own[0, 2])
-        margin = _BESIDE * np.array([-sides, sides])
-        rows = _meeting(self._still, own + margin, top)
-        for row in rows[np.argsort(self._still[rows, 0, 2], kind="stable")]:
-            low, high = self._still[row, :, 2]
+        (left, near, top), (right, far, high) = own.tolist()
+        x, y, height = _BESIDE * (right - left), _BESIDE * (far - near), high - top
+        wide, narrow = (
+            (left - x, near - y, right + x, far + y),
+            (left + x, near + y, right - x, far - y),
+        )
+        rows = _meeting(self._still, wide, top)
+        lows, highs = self._still[rows, :, 2].T.tolist()
+        for low, row, high in sorted(zip(lows, rows.tolist(), highs, strict=True)):
             # Work that stands far along the way, as across a frame, need not be passed.
-            while high > top and low < (ceiling := top + 2 * gap + sides[2]):
-                found = self._reach(self.scene.still[row], own + margin, top, ceiling)
-                if found <= top:
+            while high > top and low < (ceiling := top + 2 * gap + height):
+                if (found := self._reach(self.scene.still[row], wide, top, ceiling)) <= top:
                     break
                 top = found
+        if not fitted:
+            return float(top)
         boxes = self.boxes(slice(fitted))
-        rows = _meeting(boxes, own - margin, top)
-        rows = rows[self._boxes[rows, 0, 2] < top + sides[2]]  # nor a piece that belongs there
+        rows = _meeting(boxes, narrow, top)
+        rows = rows[self._boxes[rows, 0, 2] < top + height]  # nor a piece that belongs there
         for row in rows[np.argsort(-boxes[rows, 1, 2], kind="stable")]:
             if boxes[row, 1, 2] <= top:
                 break
-            top = max(top, self._reach(self.scene.bodies[row], own - margin, top, np.inf))
-        return top
+            top = max(top, self._reach(self.scene.bodies[row], narrow, top, np.inf))
+        return float(top)
 
-    def _reach(self, body: int, column: Floats, floor: float, ceiling: float) -> float:
-        column[:, 2] = floor, ceiling
+    def _reach(self, body: int, column: Column, floor: float, ceiling: float) -> float:
         matrix, mesh = self.frame @ self.stock.poses[body].matrix[:3], self.stock.shapes[body].mesh
         matrix[:, 3] += self.frame @ self.shifts[body]
-        return reach(mesh.vertices, mesh.triangles, matrix, column)
+        box = np.array([(*column[:2], floor), (*column[2:], ceiling)])
+        return reach(mesh.vertices, mesh.triangles, matrix, box)
 
 
-def _meeting(boxes: Floats, column: Floats, above: float) -> Indices:
-    (left, near, _), (right, far, _) = column.tolist()
+def _meeting(boxes: Floats, column: Column, above: float) -> Indices:
+    left, near, right, far = column
     across = (boxes[:, 0, 0] < right) & (boxes[:, 1, 0] > left) & (boxes[:, 1, 2] > above)
     return np.flatnonzero(across & (boxes[:, 0, 1] < far) & (boxes[:, 1, 1] > near))

@@ -127,7 +127,7 @@ class Illustrator:
         apart = Explosion(shifts, *np.zeros((2, len(things))))
         areas = sight.areas(lineup_of(stock, every, apart, range(len(things))))
         shown = np.sqrt(areas[..., 1] / areas[..., 0].max(axis=0).clip(1e-300)).mean(axis=1)
-        camera = sight.cameras[(shown - oddness(sight)).argmax()]
+        camera = sight.cameras[(shown - oddness(sight.standpoints)).argmax()]
         display = Display(stock, things, shifts)
         tall, wide = (
             self._fitted(display, camera, np.array(own), 2 * MARGIN)[0]
@@ -149,7 +149,7 @@ class Illustrator:
             np.zeros(0, np.intp), (Piece(tuple(bodies), sight.up),), sight.up, sight.front
         )
         areas = sight.areas(lineup_of(self.stock, alone, None, [0]))[:, 0, 0]
-        view = (0.3 * areas / max(areas.max(), 1e-300) - oddness(sight)).argmax()
+        view = (0.3 * areas / max(areas.max(), 1e-300) - oddness(sight.standpoints)).argmax()
         display = Display(self.stock, self._things(bodies), self.stock.at_rest())
         return self._plain(display, sight.cameras[view], PORTRAIT, FINE_PENS)
 

@@ -1,7 +1,6 @@
 """Measures how much of some groups of bodies can be seen, from each of a few standpoints."""
 
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from kumitate.geometry.cores import in_parallel
 from kumitate.geometry.kernels.raster.sight import CELLS, look, map_depths
 from kumitate.guide.pictures.stock import Stock, is_closed
-from kumitate.model.arrays import Floats, Indices, Vector
+from kumitate.model.arrays import Floats, Indices, Vector, cross
 
 Table = TypeVar("Table", bound=NDArray[Any])
 
@@ -31,7 +30,7 @@ class Standpoint(NamedTuple):
     def camera(self, up: Vector, front: Vector) -> Floats:
         """Rows that point right, up and at the eye."""
         turn, rise = np.radians(self)
-        axes = np.array([np.cross(up, front), up, front])
+        axes = np.array([cross(np.array(up), np.array(front)), up, front])
         right, level = (
             np.array([[np.cos(turn), 0, -np.sin(turn)], [np.sin(turn), 0, np.cos(turn)]]) @ axes
         )
@@ -70,7 +69,8 @@ class Sight:
         """With `eye`, it has just the standpoint on that side."""
         self.stock, self.up, self.front = stock, up, front
         own = (Standpoint.towards(eye, up, front),) if eye else STANDPOINTS
-        self.standpoints: Sequence[Standpoint] = FLAT if stock.product.assembly.planar else own
+        self.right = np.cross(up, front)
+        self.standpoints: tuple[Standpoint, ...] = FLAT if stock.product.assembly.planar else own
         self.cameras = np.array([own.camera(up, front) for own in self.standpoints])
         self._maps = np.zeros((0, len(self.cameras), CELLS, CELLS), np.uint8)
         self._frames = np.zeros((0, len(self.cameras), 2, 3))

@@ -5,6 +5,7 @@ The page and the printed manual both take their views from here.
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -145,9 +146,10 @@ def lineup_of(
     return Lineup(np.concatenate(bodies), np.vstack(places), len(scene.bodies), rows)
 
 
-def oddness(sight: Sight) -> Floats:
-    """What each standpoint loses by being an unnatural one."""
-    turn, above = np.array(sight.standpoints).T
+@lru_cache(maxsize=16)
+def oddness(standpoints: tuple[Standpoint, ...]) -> Floats:
+    """What each loses by being an unnatural one."""
+    turn, above = np.array(standpoints).T
     height = BELOW * (above < 0) + STEEP * (above > 45) + LOW * (np.abs(above) < 20)
     return np.asarray(height + BEHIND * (np.abs(turn) > 90) + LEFT * (turn < 0))
 
@@ -163,18 +165,18 @@ def _of_best(areas: Floats) -> Floats:
 
 
 def _merits(sight: Sight, scene: Scene, explosion: Explosion) -> Floats:
-    pieces = sampled(scene)
+    pieces, odd = sampled(scene), oddness(sight.standpoints)
     if not pieces:
-        return -oddness(sight)
+        return -odd
     areas = sight.areas(lineup_of(sight.stock, scene, explosion, pieces, seats=True))
-    apart, seated = np.split(areas, 2, axis=1)
+    apart, seated = areas[:, : len(pieces)], areas[:, len(pieces) :]
     each, total = _of_best(apart[..., 1]), _of_best(apart[..., 1].sum(axis=1))
     # A view need not be face on: most of the best area is as good as all of it.
     new = (np.minimum(each / 0.7, 1) + _shares(apart)).mean(axis=1) / 2
     ways = np.array([scene.pieces[number].way for number in pieces])
     facing = sight.cameras[:, 2] @ ways.T
     seats = ((facing > 0.1) * 0.6 + np.sqrt(_of_best(seated[..., 1])) * 0.4).mean(axis=1)
-    sideways = np.abs(ways @ np.cross(scene.up, scene.front)).max() > 0.55
+    sideways = np.abs(ways @ sight.right).max() > 0.55
     behind = sight.cameras[:, 2] @ scene.front < 0
     losses = END_ON * (np.abs(facing) > 0.8).mean(axis=1) + MIRRORED * (sideways & behind)
-    return np.asarray(new + SEATS * seats - oddness(sight) - losses - SKIMPED * (total < ENOUGH))
+    return np.asarray(new + SEATS * seats - odd - losses - SKIMPED * (total < ENOUGH))

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -82,9 +82,9 @@ class Language:
         if length is None:
             return size.replace("x", " × ") if size[:1].isdigit() else size
         if _UNIFIED.fullmatch(size):
-            inches = _in_inches(length, _ROUNDED) or figure(length / INCH)
+            inches = _in_inches(length, _ROUNDED) or self.figure(length / INCH)
             return f"{size} × {self('inches', length=inches)}"
-        return f"{size} × {figure(length)}"
+        return f"{size} × {self.figure(length)}"
 
     def a_tool(self, tool: Tool) -> str:
         """With its article. The user's own words are left as they are."""
@@ -104,6 +104,7 @@ def _inflected(noun: str, rules: Sequence[tuple[re.Pattern[str], str]]) -> str:
     return next((rule.sub(text, noun, 1) for rule, text in rules if rule.search(noun)), noun)
 
 
+@lru_cache(maxsize=1024)
 def _in_inches(length: float, within: float) -> str:
     """As a mixed number such as "1-1/8", if it is a whole number of sixty-fourths."""
     inches = Fraction(round(length / INCH * 64), 64)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from kumitate.guide.text.language import Language, figure
+from kumitate.guide.text.language import Language
 from kumitate.model.likeness import likeness
 from kumitate.model.product import Name, Product, Thing
 
@@ -73,11 +73,11 @@ class Names:
     def title(self, parts: Collection[str]) -> Title:
         return self._titles.get(frozenset(parts)) or next(self._possible_titles(parts))
 
-    def _dimensions(self, part: str) -> str:
+    def _dimensions(self, part: str, say: Language) -> str:
         sides = self.sides[part][: 2 if self.assembly.planar else 3]
         # Facets make a round part a shade narrower than it is.
         rounded = (round(side, 1) if side > 3 else side for side in sides)
-        return " × ".join(map(figure, rounded)) + " mm" * (not self.assembly.unitless)
+        return " × ".join(map(say.figure, rounded)) + " mm" * (not self.assembly.unitless)
 
     def largest(self, parts: Iterable[str]) -> str:
         return max(parts, key=self._bulk)
@@ -145,7 +145,7 @@ def said(
     if name.size:
         text = say("sized", size=say.dimensions(name.size, name.length), name=text)
     if name.measure:
-        measure = " × ".join(map(figure, name.measure)) + " mm" * (not unitless)
+        measure = " × ".join(map(say.figure, name.measure)) + " mm" * (not unitless)
         text = say("sized", size=measure, name=text)
     if name.mirrored:
         text = say("variant.mirrored", name=text)

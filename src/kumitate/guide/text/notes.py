@@ -120,7 +120,7 @@ class Notes:
                 held = (p for own in connection.clamped for p in names.seen_from(own, thing))
                 yield say("detail.clamps", parts=names.listed(held, say))
         if not others:
-            yield say("detail.size", size=names.dimensions(lead.id))
+            yield say("detail.size", size=names.dimensions(lead.id, say))
             if len(thing) == 1 and lead.name.casefold() != names.of[thing].own.casefold():
                 yield say("detail.cad-name", name=lead.name)
 
@@ -165,8 +165,10 @@ def _is_right_handed(step: Step) -> bool:
 def _is_pattern(hardware: Sequence[Hardware]) -> bool:
     """Whether screws go in side by side, round a flange or at the corners of a cover."""
     screws = [own for own in hardware if own.role in ("screw", "bolt") and own.point and own.axis]
+    if len(screws) < PATTERN:
+        return False
     axes = np.array([own.axis for own in screws])
-    if len(screws) < PATTERN or (axes @ axes[0]).min() < SQUARE:
+    if (axes @ axes[0]).min() < SQUARE:
         return False
     points = np.cross([own.point for own in screws if own.point], axes[0])
     spreads = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)

@@ -27,7 +27,7 @@ def _item(line: Line, names: Names, say: Language) -> Item:
         bought=line.bought,
         spare=line.spare,
         part_number=line.code,
-        dimensions=names.dimensions(names.largest(line.things[0])) if parts else "",
+        dimensions=names.dimensions(names.largest(line.things[0]), say) if parts else "",
     )
 
 

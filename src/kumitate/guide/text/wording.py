@@ -127,15 +127,16 @@ class Wording:
         # Straight down goes without saying, and so do several ways at once.
         plain = len(ways) > 1 or task.orientation.word(shifts[0]) == ("up", False)
         planar = self.tasks.plan.assembly.planar and len(ways) == 1
+        what = self.what(task)
         return say(
             f"{self.sense}.{task.verb}",
-            what=self.what(task),
+            what=what,
             them=say("pronoun.many" if len(task.placed) > 1 else "pronoun.one"),
             tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
             way="" if plain and not planar else say(f"phrase.way-{self.sense}", way=ways.pop()),
             degrees=say.figure(abs(turn.degrees)) if turn else "",
             moves=say.number(len(step.moves)),
-            **self._places(task),
+            **self._places(task, what),
         )
 
     def _fastening(self, task: Task) -> str:
@@ -150,11 +151,12 @@ class Wording:
             names = Counter({name: n for name, n in names.items() if name.noun != "washer"})
         each = len(task.placed) if self.assembling and task.even else 1
         kinds = sorted(names, key=lambda own: _ORDER.index(own.noun) if own.noun in _ORDER else 0)
-        screws = [own for own in self.hardware(task) if own.driven and own.role != "nut"]
-        turned = screws or [own for own in self.hardware(task) if own.driven]
+        driven = [own for own in self.hardware(task) if own.driven]
+        screws = [own for own in driven if own.role != "nut"]
+        turned = screws or driven
         tools = [say.tool(tool) for tool in dict.fromkeys(own.tool for own in turned) if tool]
         heads = [dot(own.axis, task.orientation.up) for own in screws if own.axis]
-        bolted = screws and any(own.role == "nut" and own.driven for own in self.hardware(task))
+        bolted = 0 < len(screws) < len(driven)
         return say(
             f"fastening.{'bolt' if bolted else 'screw'}" if self.assembling else "fastening.undo",
             them=say(f"pronoun.{'each' if each > 1 else 'one' if task.even else 'many'}"),
@@ -165,7 +167,7 @@ class Wording:
             way=say("phrase.way-on", way=say("coming.down")) * bool(heads and max(heads) < -SQUARE),
         )
 
-    def _places(self, task: Task) -> dict[str, str]:
+    def _places(self, task: Task, what: str) -> dict[str, str]:
         """Where from or where to: as said of a `joint`, a `seat`, a `face` and any `place`."""
         say, names = self.say, self.names
         if not task.hosts:
@@ -174,7 +176,7 @@ class Wording:
             )
             return {"joint": place * self.assembling, "place": place, "seat": place, "face": place}
         host = names.listed(task.hosts, say)
-        if host == self.what(task):
+        if host == what:
             host = say("phrase.other" if len(task.placed) == 1 else "phrase.others")
         if self.assembling:
             place = say("phrase.into" if task.inside else "phrase.onto", host=host)

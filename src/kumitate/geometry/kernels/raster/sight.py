@@ -8,6 +8,7 @@ import numpy as np
 
 from kumitate.geometry.kernels.jit import kernel, plain, routine, unsigned
 from kumitate.geometry.kernels.raster.triangles import FAR, Bytes, carried, fill, winding
+from kumitate.geometry.kernels.vec import at, placed
 from kumitate.model.arrays import Floats, Indices, Ints
 
 CELLS = 48  # along each side of a map
@@ -60,6 +61,8 @@ def map_depths(
 def _depth(
     maps: Bytes, kind: int, view: int, boxes: Floats, body: int, x: float, y: float
 ) -> float:
+    if not (boxes[body, 0, 0] <= x <= boxes[body, 1, 0]):
+        return FAR
     across = (x - boxes[body, 0, 0]) / (boxes[body, 1, 0] - boxes[body, 0, 0])
     up = (y - boxes[body, 0, 1]) / (boxes[body, 1, 1] - boxes[body, 0, 1])
     if not (0 <= across < 1 and 0 <= up < 1):
@@ -128,6 +131,8 @@ def look(
             side = max(boxes[body, 1, 0] - boxes[body, 0, 0], boxes[body, 1, 1] - boxes[body, 0, 1])
             covered = 0
             for n in range(count):
+                if points[n, 2] > boxes[body, 1, 2] or (hidden[n] and not len(covers)):
+                    continue
                 z = _depth(maps, kinds[body], view, boxes, body, points[n, 0], points[n, 1])
                 if z > points[n, 2] + _SLACK * side / CELLS:
                     covered += 1
@@ -142,13 +147,15 @@ def look(
 @kernel
 def reach(vertices: Floats, triangles: Ints, matrix: Floats, column: Floats) -> float:
     """The greatest z of the triangles whose boxes meet the `column` box."""
-    points, most = carried(vertices, matrix), -np.inf
+    heights, beyond = np.empty(len(vertices)), np.empty(len(vertices), np.uint8)
+    for n in range(len(vertices)):  # a bit for each side of the box that the point is beyond
+        x, y, z = placed(matrix, at(vertices, n, 0))
+        low = (x <= column[0, 0]) | (y <= column[0, 1]) << 1 | (z <= column[0, 2]) << 2
+        high = (x >= column[1, 0]) | (y >= column[1, 1]) << 1 | (z >= column[1, 2]) << 2
+        heights[n], beyond[n] = z, low | high << 3
+    most = -np.inf
     for n in range(len(triangles)):
-        a, b, c = triangles[n, 0], triangles[n, 1], triangles[n, 2]
-        within = True
-        for k in range(3):
-            within &= min(points[a, k], points[b, k], points[c, k]) < column[1, k]
-            within &= max(points[a, k], points[b, k], points[c, k]) > column[0, k]
-        if within:
-            most = max(most, points[a, 2], points[b, 2], points[c, 2])
+        a, b, c = unsigned(triangles[n, 0]), unsigned(triangles[n, 1]), unsigned(triangles[n, 2])
+        if not beyond[a] & beyond[b] & beyond[c]:
+            most = max(most, heights[a], heights[b], heights[c])
     return most
