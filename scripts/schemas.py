@@ -315,6 +315,7 @@ def assembly_schema():
         "bom": said("Your own bill of materials, as CSV or a spreadsheet.", TEXT),
         "units": said("Of every length here, and of the mesh files named. Default mm.", units),
         "source": said("Any other input, to take the parts from.", TEXT),
+        "source_units": said("Of the source, in place of the one that it states.", units),
         "split_solids": said("Whether each solid of the source is a part.", FLAG),
         "shapes": said("Not read: a place for YAML anchors.", {}),
         "parts": said("By name or, with a source, by pattern.", named(ref("part"))),

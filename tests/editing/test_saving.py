@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
+import trimesh
 from PIL import Image
 from pypdf import PdfReader
 from starlette.testclient import TestClient
@@ -21,6 +22,8 @@ from kumitate.editing.desk import Desk
 from kumitate.editing.edits.order import Move
 from kumitate.editing.edits.parts import Declare
 from kumitate.editing.edits.steps import AddStep, Say
+from kumitate.editing.session import Session
+from kumitate.formats.common.reading import ReadOptions
 from kumitate.model.errors import InputError
 
 HOME = "http://127.0.0.1:8000"
@@ -252,3 +255,13 @@ def test_the_authors_text_stays_text(session, tmp_path, words):
     if words.startswith("#"):
         (pdf,) = kumitate.manual(plan, tmp_path / "manual.pdf")
         assert "".join(own.extract_text() for own in PdfReader(pdf).pages).count(words) >= 4
+
+
+def test_a_unit_that_overrules_the_sources_own_is_kept_for_the_source_alone(tmp_path):
+    boxes = {"base": ((0, 0, 0), (4, 1, 4)), "lid": ((0, 1, 0), (4, 2, 4))}
+    scene = trimesh.Scene({name: trimesh.creation.box(bounds=own) for name, own in boxes.items()})
+    scene.export(tmp_path / "a.glb")
+    session = Session(tmp_path / "a.glb", None, ReadOptions(unit="cm"))
+    session.apply(Declare(parts=["lid"], name="cover"))
+    assert "\nsource_units: cm" in session.file.path.read_text()
+    assert kumitate.load(session.file.path).size == pytest.approx(60)

@@ -108,7 +108,8 @@ def _posed(assembly: Assembly, path: Path) -> Written:
 
     ending = path.suffix.lower()
     if ending in _ASSEMBLY_ENDINGS:
-        return assembly_files(assembly, path), []
+        unlisted = f"{path.name} lacks your bill of materials; add `bom:` with its file's name."
+        return assembly_files(assembly, path), [Notice("left-out", unlisted)] * bool(assembly.bom)
     if ending not in (".step", ".stp", ".glb"):
         raise InputError.at(path, "choose an ending from: .step .stp .glb .yaml .json")
     bare = [assembly.label(part) for part in assembly.parts if not part.shape]

@@ -8,7 +8,7 @@ from pathlib import Path
 from kumitate.editing.recent import Recent
 from kumitate.formats.assembly_file.document import Document
 from kumitate.formats.assembly_file.memory_file import memory_path, memory_text
-from kumitate.formats.assembly_file.reader import VERSION, sections_of
+from kumitate.formats.assembly_file.reader import VERSION, is_unitless, sections_of
 from kumitate.formats.common.atomic import check_targets, write_files
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.text import read_text
@@ -67,9 +67,11 @@ class SavedFile:
             if self.path.suffix.lower() == ".json"
             else f"kumitate: {VERSION}\n"
         )
-        settings: dict[str, object] = {"units": options.unit, "split_solids": options.split_solids}
-        settings["bom"] = options.bom and self._relative(options.bom)
         named = source_of(self.path, self.encoding) if self.text else None
+        drawn = named if named and source.resolve() == self.path.resolve() else source
+        units = "units" if is_unitless(drawn) or drawn.suffix.lower() in ENDINGS else "source_units"
+        settings: dict[str, object] = {units: options.unit, "split_solids": options.split_solids}
+        settings["bom"] = options.bom and self._relative(options.bom)
         if source.resolve() not in (self.path.resolve(), named):
             settings = {"source": self._relative(source), **settings}
         if self.text and all(value is None for value in settings.values()):

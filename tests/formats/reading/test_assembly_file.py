@@ -5,9 +5,10 @@ from pathlib import Path
 import manifold3d
 import numpy as np
 import pytest
+from PIL import Image
 from support.cad_files import bounds, box_mesh, stacked_step, volumes
 
-from kumitate import InputError, load
+from kumitate import InputError, export, load
 from kumitate.formats.assembly_file.writer import assembly_files
 from kumitate.formats.common.atomic import write_files
 from kumitate.model.hardware import Tool
@@ -185,3 +186,26 @@ def test_pasted_spaces_and_a_stray_byte_do_not_change_the_names(tmp_path):
 def test_unit_of_a_part_may_be_in_any_letter_case(read):
     assembly = read("Unit: cm\nparts: {a: {Unit: motor, pose: {position: [1, 0, 0]}}}")
     assert (assembly.parts[0].declared.unit, assembly.parts[0].pose.position[0]) == ("motor", 10)
+
+
+def test_written_file_keeps_the_guide_and_names_what_it_lacks(read, tmp_path):
+    Image.new("RGB", (16, 8), "red").save(tmp_path / "p.png")
+    (tmp_path / "bom.csv").write_text("Name,Quantity\na,1\n")
+    parts = (
+        f"{name}: {{shape: {{box: [1, 1, 1]}}, pose: {{position: [{n}, 0, 0]}}}}"
+        for n, name in enumerate("abc")
+    )
+    first = read(f"""parts: {{{", ".join(parts)}}}
+bom: bom.csv
+order: [{{join: [a, b], after: [b, c]}}]
+subassemblies: [[b, c]]
+steps:
+  - {{at: [a, b], text: "Push: hard", torque: 2, uses: [glue], view: [0, 0, 1], merge: false}}
+  - {{before: c, text: Clean it., warning: Wet., fasten_apart: true}}
+  - {{text: Test it., note: Twice., photo: p.png}}""")
+    (lost,) = export(first, tmp_path / "out" / "b.yaml").notices
+    assert "b.yaml lacks your bill of materials" in lost.message
+    before, after = first.authoring, load(tmp_path / "out" / "b.yaml").authoring
+    assert (after.rules, after.remarks[:2]) == (before.rules, before.remarks[:2])
+    last = after.remarks[2]
+    assert (last.parts, last.text, last.note, last.photo.width) == ((), "Test it.", "Twice.", 16)

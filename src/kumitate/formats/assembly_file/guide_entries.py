@@ -11,7 +11,7 @@ from kumitate.formats.assembly_file.shape_entries import ShapeReader
 from kumitate.formats.common.limits import read_bytes
 from kumitate.formats.common.photos import MAX_PHOTO_BYTES, photo_of, too_large
 from kumitate.model.assembly import Assembly
-from kumitate.model.authoring import Photo, Precedence, Remark, Subgroup
+from kumitate.model.authoring import Authoring, Photo, Precedence, Remark, Subgroup
 from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
 
@@ -90,6 +90,25 @@ def _remark(entry: Entry, row: int, assembly: Assembly, photos: "_Photos") -> Re
         row=row,
     )
     return None if place == "at" and not parts[0] else remark
+
+
+def guide_sections(authoring: Authoring, folder: str) -> dict[str, list[Any]]:
+    """What `with_guide` reads back, once the photographs are in that folder."""
+
+    def step(own: Remark) -> dict[str, Any]:
+        entry = {field: getattr(own, field) for field in STEP_FIELDS[len(PLACES) :]}
+        entry = {own.place: own.parts, **entry}
+        entry["photo"] = own.photo and f"{folder}/{own.photo.file}"
+        return {k: value for k, value in entry.items() if value or (k, value) == ("merge", False)}
+
+    sections: dict[str, list[Any]] = {
+        "order": [
+            {"join": o.join, "after" if o.after else "before": o.other} for o in authoring.order
+        ],
+        "subassemblies": [own.parts for own in authoring.subassemblies if own.parts],
+        "steps": [*map(step, authoring.remarks)],
+    }
+    return {name: rows for name, rows in sections.items() if rows}
 
 
 class _Photos:

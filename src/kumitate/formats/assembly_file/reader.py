@@ -35,8 +35,8 @@ from kumitate.recognition.revisions.following import Sequel
 
 VERSION = 1
 SECTIONS = (
-    "kumitate", "name", "units", "source", "split_solids", "shapes", "parts", "mates", "rules",
-    "bom", "base", "joints", "order", "subassemblies", "steps", "seen",
+    "kumitate", "name", "units", "source", "source_units", "split_solids", "shapes", "parts",
+    "mates", "rules", "bom", "base", "joints", "order", "subassemblies", "steps", "seen",
 )  # fmt: skip
 PART_FIELDS = (
     "name", "shape", "pose", "fixed", "features", "colour", "path", "group",
@@ -78,7 +78,7 @@ def drawn_parts(path: Path, sections: dict[str, Entry], options: ReadOptions) ->
     reader, base = ShapeReader(options.scale, path.parent), Assembly(path.stem, ())
     own = _own_parts(sections)
     if "source" in sections:
-        base = _source(sections["source"], reader, options)
+        base = _source(sections, reader, options)
     assembly = replace(
         base,
         source=str(path),
@@ -93,9 +93,8 @@ def drawn_parts(path: Path, sections: dict[str, Entry], options: ReadOptions) ->
 
 
 def drawing_of(sections: dict[str, Entry]) -> object:
-    settings = [
-        sections[key].data for key in ("source", "units", "split_solids") if key in sections
-    ]
+    keys = "source", "source_units", "units", "split_solids"
+    settings = {key: sections[key].data for key in keys if key in sections}
     own = _own_parts(sections).items()
     return settings, [
         (key, [v.data for k, v in e.items() if k in ("shape", "pose")]) for key, e in own
@@ -156,15 +155,19 @@ def sections_of(document: Entry) -> dict[str, Entry]:
 
 def _with_settings(sections: dict[str, Entry], options: ReadOptions) -> ReadOptions:
     if "units" in sections:
-        unit = text(sections["units"])
-        try:
-            millimetres_per(unit)
-        except InputError as error:
-            raise sections["units"].error(f"has an {error}") from None
-        options = replace(options, unit=unit)
+        options = replace(options, unit=_unit(sections["units"]))
     if "split_solids" in sections and options.split_solids is None:
         options = replace(options, split_solids=flag(sections["split_solids"]))
     return options
+
+
+def _unit(entry: Entry) -> str:
+    unit = text(entry)
+    try:
+        millimetres_per(unit)
+    except InputError as error:
+        raise entry.error(f"has an {error}") from None
+    return unit
 
 
 def _part_entries(sections: dict[str, Entry]) -> dict[str, tuple[Entry, dict[str, Entry]]]:
@@ -179,12 +182,18 @@ def _part_entries(sections: dict[str, Entry]) -> dict[str, tuple[Entry, dict[str
     return {key: (replace(e, data=key), fields(e, PART_FIELDS)) for key, e in entries.items()}
 
 
-def _source(entry: Entry, reader: ShapeReader, options: ReadOptions) -> Assembly:
-    path = reader.path(entry)
-    # `units` is that of this file's numbers, and must not rescale a source that knows its own.
-    is_mesh = path.is_dir() or path.suffix.lower() in readers.MESH_ENDINGS
+def is_unitless(source: Path) -> bool:
+    """Whether `units` is that of the source too. It must not rescale one that knows its own."""
+    return source.is_dir() or source.suffix.lower() in readers.MESH_ENDINGS
+
+
+def _source(sections: dict[str, Entry], reader: ShapeReader, options: ReadOptions) -> Assembly:
+    path = reader.path(entry := sections["source"])
+    unit = options.unit if is_unitless(path) else None
+    if "source_units" in sections:
+        unit = _unit(sections["source_units"])
     try:
-        return readers.read(path, options if is_mesh else replace(options, unit=None))
+        return readers.read(path, replace(options, unit=unit))
     except InputError as error:
         raise entry.error(f"cannot be read: {error}") from None
 

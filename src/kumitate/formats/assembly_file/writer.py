@@ -1,4 +1,4 @@
-"""Writes an Assembly as an assembly file, with a folder beside it for shapes that need files."""
+"""Writes an Assembly as an assembly file, with a folder beside it for shapes and photos."""
 
 import contextlib
 import json
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from kumitate.formats.assembly_file.guide_entries import guide_sections
 from kumitate.formats.assembly_file.joint_entries import joint_entry
 from kumitate.formats.assembly_file.mate_entries import write_mates
 from kumitate.formats.assembly_file.reader import VERSION
@@ -47,10 +48,18 @@ def assembly_files(assembly: Assembly, path: Path) -> dict[Path, bytes | str]:
     document |= _given({"mates": mates or None, "rules": rules or None})
     edits = [joint_entry(edit) for edit in assembly.joints]
     document |= _given({"base": assembly.base, "joints": edits or None})
+    folder = _folder(path)
+    document |= guide_sections(assembly.authoring, folder.name)
+    photos = filter(None, (remark.photo for remark in assembly.authoring.remarks))
+    extras |= {folder / photo.file: photo.jpeg for photo in photos}
     content = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
     if path.suffix.lower() != ".json":
         content = yaml_text(json.loads(content))
     return {path: content, **extras}
+
+
+def _folder(path: Path) -> Path:
+    return path.with_name(f"{path.stem}-parts")
 
 
 def _given(entry: dict[str, Any]) -> dict[str, Any]:
@@ -83,7 +92,7 @@ def _recipe(part: Part, shape: Shape, path: Path, extras: dict[Path, bytes | str
                 return _relative(dict(shape.recipe), path.parent.resolve())
     if shape.outline:
         return _flat_recipe(shape)
-    file = path.with_name(f"{path.stem}-parts") / f"{part.id}.{'step' if shape.brep else 'obj'}"
+    file = _folder(path) / f"{part.id}.{'step' if shape.brep else 'obj'}"
     alone = Assembly(part.name, (replace(part, pose=Pose(), path=()),))
     mesh = shape.mesh
     extras[file] = step_bytes(alone) if shape.brep else obj_text(mesh.vertices, mesh.triangles)
