@@ -166,7 +166,8 @@ def plugged(screw, diameter, bore=None, name=""):
 @pytest.mark.parametrize(
     ("screw", "diameter", "size", "pitch"),
     [  # the coarse pitches of ISO 261 and ASME B1.1
-        ("M6 screw", 44, "M45", 4.5),
+        ("M6 screw", 44.6, "M45", 4.5),
+        ("M6 screw", 44, "", 4.5 * 44 / 45),
         ("1/4-20 screw", 44, "1-3/4-5", 25.4 / 5),
         ("1/4-20 screw", 16, "5/8-11", 25.4 / 11),
         ("M6 screw", 12.7, "", 1.75 * 12.7 / 12),

@@ -16,7 +16,7 @@ from kumitate.recognition import standards
 from kumitate.recognition.hardware.standards import bearing_name
 from kumitate.recognition.resolve import recognise
 from kumitate.recognition.standards.heads import heads_of
-from kumitate.recognition.standards.threads import coarse_sizes
+from kumitate.recognition.standards.threads import coarse_sizes, size_near
 from kumitate.recognition.standards.tools import sold, tool_for
 from kumitate.recognition.vocabulary import bearing_hint, designation, role_hint
 
@@ -162,3 +162,9 @@ def test_bearings_go_by_designation():
     assert [bearing_hint(n) for n in ("F695-2RS", "6082RS", "bearing 12")] == ["F695", "608", ""]
     product = recognised({"b": ring(5, 10, 0, 4)}, names={"b": "bearing"})
     assert product.hardware["b"].size == "MR105"
+
+
+@pytest.mark.parametrize(("drawn", "name"), [(44.0, None), (44.7, "M45"), (5.8, "M6")])
+def test_a_large_thread_is_not_taken_for_a_size_a_millimetre_away(drawn, name):
+    size = size_near(drawn, inch=False)
+    assert (size and size.name) == name

@@ -10,6 +10,7 @@ TAP_DRILL = 0.9, 1.3  # pitches inside the major diameter: from a generous drill
 CLEARANCE = 1.05  # a hole over the major diameter: one this wide holds no thread
 _EXACT = 0.005  # a diameter that was typed in, allowing for facets
 _NEAR = 0.04  # a crest drawn at the low end of its tolerance
+_FAR = 0.6  # mm: that end for the coarsest threads, whose tolerance is a far smaller share
 _SAME_PITCH = 0.007  # less than parts 0.8 mm from 32 threads to the inch
 _SLIP = 0.06, 0.6  # a point or a fillet changes a length by this share, or these mm at most
 
@@ -80,7 +81,7 @@ def size_near(diameter: float, within: float = _NEAR, inch: bool | None = None) 
         return abs(diameter / size.diameter - 1) * (1 + size.inch) * (1 + size.seldom)
 
     best = min(_machine_sizes(inch), key=misfit)
-    return best if misfit(best) <= within else None
+    return best if misfit(best) <= within and abs(diameter - best.diameter) <= _FAR else None
 
 
 def _machine_sizes(inch: bool | None) -> list[Size]:
