@@ -80,7 +80,7 @@ def test_simulation_writes_a_row_for_each_and_exits_with_one_if_out_of_reach(cap
     assert [row[2] for row in rows] == ["rocker", "5.0", ""]
 
 
-def test_motion_that_is_too_long_names_the_mechanism(capsys, tmp_path):
+def test_motion_that_is_too_long_names_its_file(capsys, tmp_path):
     (tmp_path / "j.csv").write_text("crank\n0\n9000000\n")
     code, _, err = run(capsys, "simulate", LINKAGE, "--joints", tmp_path / "j.csv", "-o", tmp_path)
-    assert (code, f"{LINKAGE}: the motion asked of it is too long" in err) == (2, True)
+    assert (code, "j.csv: the motion is too long" in err) == (2, True)

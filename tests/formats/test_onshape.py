@@ -63,3 +63,9 @@ def test_file_is_known_whatever_comes_first_in_it(tmp_path):
     path = onshape_file(tmp_path, [on_base("BALL")])
     path.write_text(json.dumps({"parts": [{"partId": "JHD"}] * 500} | json.loads(path.read_text())))
     assert len(kumitate.load(path).parts) == 5
+
+
+def test_limits_that_are_switched_off_do_not_count(tmp_path):
+    slide = on_base("SLIDER")
+    slide["featureData"]["mateLimits"] = {"limitsEnabled": False, "limitZMax": 0.03}
+    assert kumitate.mechanism(onshape_file(tmp_path, [slide])).axes[0].limits == (None, None)

@@ -37,6 +37,7 @@ def test_joint_is_added_between_parts_that_were_one_link_and_is_swept(tmp_path):
     assert joints_of(model) == {("base", "arm"): "revolute", ("base", "lid"): "revolute"}
     flap = next(joint for joint in model.joints if joint.name == "flap")
     assert flap.evidence.confidence == "certain"
+    assert not any("mates place" in own.message for own in model.notices)
     assert flap.axes[0].limits == pytest.approx((0, 90), abs=2)
 
 
@@ -103,3 +104,10 @@ def test_mated_file_is_edited_too(tmp_path):
 def test_edit_that_cannot_be_made_is_refused(tmp_path, entries, cause):
     with pytest.raises(kumitate.InputError, match=cause):
         edited(tmp_path, f"joints: [{entries}]")
+
+
+@pytest.mark.parametrize(("axis", "warned"), [("[0, -1, 0]", False), ("[1, 0, 0]", True)])
+def test_an_axis_that_the_mates_overrule_is_named(tmp_path, axis, warned):
+    text = f"joints: [{{between: [bed, carriage], axis: {axis}, point: [7, 8, 9]}}]"
+    model = edited(tmp_path, text, source=EXAMPLES / "five-axis" / "machine.yaml")
+    assert any("mates place the joint Y" in own.message for own in model.notices) == warned

@@ -101,6 +101,7 @@ def simulate(
     from kumitate.formats.robot.motion_tables import read_joint_values
     from kumitate.kinematics.motion.simulation import along_path, driven, with_collisions
     from kumitate.kinematics.motion.tooling import tooling_of
+    from kumitate.kinematics.tracking import TooLongError
 
     if joints is not None and toolpath is not None:
         raise InputError("give joint values or a tool path, not both")
@@ -109,16 +110,19 @@ def simulate(
     files = tuple(str(own) for own in (joints, toolpath) if isinstance(own, str | PathLike))
     if isinstance(joints, str | PathLike):
         joints, notices = read_joint_values(Path(joints), model, encoding)
-    if toolpath is None:
-        rows = _table(list(joints.values()), "joint values") if joints else np.zeros((0, 1))
-        simulation = driven(model, dict(zip(joints or (), rows, strict=True)), tooling)
-    elif tooling is None:
-        cause = "no part is evidently the tool; name it with --tool, or give it a feature `tip`"
-        raise InputError.at(model.assembly.source, cause)
-    elif isinstance(toolpath, str | PathLike):
-        simulation, notices = _from_file(model, Path(toolpath), tooling, encoding)
-    else:
-        simulation = along_path(model, _tool_path(toolpath), tooling)
+    try:
+        if toolpath is None:
+            rows = _table(list(joints.values()), "joint values") if joints else np.zeros((0, 1))
+            simulation = driven(model, dict(zip(joints or (), rows, strict=True)), tooling)
+        elif tooling is None:
+            cause = "no part is evidently the tool; name it with --tool, or give it a feature `tip`"
+            raise InputError.at(model.assembly.source, cause)
+        elif isinstance(toolpath, str | PathLike):
+            simulation, notices = _from_file(model, Path(toolpath), tooling, encoding)
+        else:
+            simulation = along_path(model, _tool_path(toolpath), tooling)
+    except TooLongError as error:
+        raise InputError.at(files[0], error.CAUSE) if files else error from None
     simulation = replace(simulation, notices=tuple(notices), files=files)
     return with_collisions(simulation) if collisions else simulation
 

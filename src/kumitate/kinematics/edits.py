@@ -1,16 +1,21 @@
 """The user's corrections to a mechanism: its base, and its joints' names, senses and limits."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from kumitate.mating.wording import listed
-from kumitate.model.arrays import opposite
+from kumitate.model.arrays import opposite, unit
 from kumitate.model.assembly import Assembly, Part
 from kumitate.model.errors import InputError
 from kumitate.model.mates import Feature, JointEdit, Mate
 from kumitate.model.mechanism import Axis, Joint, Mechanism
+from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 
 _TURNED_OVER = Pose.about((1, 0, 0), 180)
+_PARALLEL, _ON_LINE = 0.01, 0.1  # a sine, and mm: the same line, as a person would type it
 
 
 def with_edited_mates(assembly: Assembly) -> Assembly:
@@ -66,7 +71,27 @@ def with_edited_joints(mechanism: Mechanism) -> Mechanism:
         for own in mechanism.couplings
     )
     loops = tuple(tuple(called.get(name, name) for name in loop) for loop in mechanism.loops)
-    return replace(mechanism, joints=joints, couplings=tuple(couplings), loops=loops)
+    notices = (*mechanism.notices, *_unheeded(mechanism))
+    return replace(mechanism, joints=joints, couplings=(*couplings,), loops=loops, notices=notices)
+
+
+def _unheeded(mechanism: Mechanism) -> Iterator[Notice]:
+    """Where mates make a joint, an `axis` or a `point` cannot move it."""
+    for edit in (own for own in mechanism.assembly.joints if own.axis or own.point):
+        joint = _meant(mechanism, edit)
+        axis, origin = joint.frame.rotation[:, 2], joint.frame.position
+        arm = np.subtract(edit.point or origin, origin)
+        if joint.kind == "spherical":
+            askew, aside = 0.0, np.linalg.norm(arm)
+        else:
+            askew = float(np.linalg.norm(np.cross(unit(edit.axis or axis), axis)))
+            aside = np.linalg.norm(np.cross(arm, axis)) * (joint.kind != "prismatic")
+        if askew > _PARALLEL or aside > _ON_LINE:
+            message = (
+                f"The mates place the joint {edit.name or joint.name}, so its `axis` and `point` "
+                "are not used; edit the mates to move it."
+            )
+            yield Notice("left-out", message, edit.parts)
 
 
 def _meant(mechanism: Mechanism, edit: JointEdit) -> Joint:

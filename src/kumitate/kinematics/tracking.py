@@ -17,6 +17,15 @@ MOST_FRAMES = 2_000_000
 MOST_STEPS = 40
 
 
+class TooLongError(InputError):
+    """The fault is the motion's, so whoever knows its file names that instead."""
+
+    CAUSE = (
+        f"the motion is too long to follow: it needs over {MOST_FRAMES:,} steps; "
+        "check that the joint values or the tool path are in mm and degrees, or split them"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Meeting:
     """Points (n, 3) on two bodies, given at the solved pose, that must come together."""
@@ -30,11 +39,7 @@ def densified(rows: Floats, reach: Floats, kinematics: Kinematics) -> tuple[Floa
     jumps = np.abs(np.diff(rows, axis=0) * reach).max(axis=1, initial=0.0)
     counts = np.maximum(np.ceil(jumps / (STRIDE * kinematics.size)), 1)
     if counts.sum() > MOST_FRAMES:
-        raise InputError.at(
-            kinematics.mechanism.assembly.source,
-            f"the motion asked of it is too long to follow: it needs over {MOST_FRAMES:,} steps; "
-            "check that the joint values or the tool path are in mm and degrees, or split them",
-        )
+        raise TooLongError.at(kinematics.mechanism.assembly.source, TooLongError.CAUSE)
     places = np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
     return resampled(
         rows, np.interp(np.arange(places[-1] + 1), places, np.arange(len(rows)))

@@ -191,6 +191,8 @@ class _Reader:
     def _limits(self, data: Any, axis: str, scale: float) -> Limits:
         """Onshape counts the first side's motion on the second, and a mate here the reverse."""
         given = data.get("mateLimits") or {}
+        if given.get("limitsEnabled") is False:
+            return UNLIMITED
         ends = [given.get(f"limit{axis}{end}") for end in ("Max", "Min")]
         low, high = (None if end is None else -scale * float(end) + 0.0 for end in ends)
         check_coordinates(np.array([low or 0.0, high or 0.0]), self.found.path)
