@@ -1,5 +1,6 @@
 """Makes a route cheaper by dropping every needless step."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -51,14 +52,22 @@ class Pruning:
     def pruned(self, cuts: Sequence[Cut]) -> list[Cut]:
         """From last to first, leave out each cut that the later ones can do without.
 
-        They are combined afresh, so what is left on a part goes along with it as a group.
+        They are combined afresh, so what is left on a part goes along with it as a group. Most
+        cuts make no difference to the later ones, so after one such, twice as many are tried.
         """
-        tail, cost = list(cuts[-1:]), self.cost(cuts[-1:])
-        for cut in reversed(cuts[:-1]):
-            without = self._replayed(tail, cut.present, cuts[-1].kept(self.target))
-            tail, cost = [cut, *tail], cost + self.cost([cut])
-            if without is not None and (less := self.cost(without)) < cost:
-                tail, cost = without, less
+        tail, cost, left, stride = list(cuts[-1:]), self.cost(cuts[-1:]), len(cuts) - 1, 1
+        while left > 0:
+            first = cuts[max(left - stride, 0)]
+            without = self._replayed(tail, first.present, cuts[-1].kept(self.target))
+            less = math.inf if without is None else self.cost(without)
+            if without is not None and _same_removals(without, tail):
+                tail, cost, left, stride = without, less, left - stride, 2 * stride
+            elif stride > 1:
+                stride = 1
+            else:
+                tail, cost, left = [first, *tail], cost + self.cost([first]), left - 1
+                if without is not None and less < cost:
+                    tail, cost = without, less
         return tail
 
     def _leaving(self, present: Group, way: Vector) -> Cut | None:
@@ -126,3 +135,7 @@ class Pruning:
         if any(removal(frozenset([other])) for other in self.problem.turned_before(part, present)):
             return None
         return removal(frozenset([part]))
+
+
+def _same_removals(ones: Sequence[Cut], others: Sequence[Cut]) -> bool:
+    return [cut.removal.parts for cut in ones] == [cut.removal.parts for cut in others]
