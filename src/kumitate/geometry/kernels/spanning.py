@@ -5,10 +5,8 @@ import numpy as np
 from kumitate.geometry.kernels.jit import kernel
 from kumitate.model.arrays import Floats, Indices
 
-SUMMED, COLUMNS = (
-    2,
-    9,
-)  # of a node's figures, the first are added up; of the others, the most counts
+# Of a node's figures, the first are added up; of each other, the greatest counts.
+SUMMED, COLUMNS = 2, 9
 
 
 @kernel

@@ -14,6 +14,7 @@ from kumitate.geometry.kernels import (
     depth,
     jit,
     least_squares,
+    partings,
     proximity,
     rings,
     spanning,
@@ -97,6 +98,7 @@ def _of_surfaces() -> None:
     carve.carved(body, body)
     least_squares.shortfall(np.eye(2), np.ones(2))
     spanning.spanned(b"", np.zeros((0, 0), np.intp), np.zeros(0), np.zeros((0, 0)), bytearray())
+    partings.partings(np.zeros((3, 1), np.intp), 0, np.zeros((0, 2), np.intp))
     _of_sight(body.solid.mesh)
 
 

@@ -86,10 +86,8 @@ class _Way:
         """
         (left, near, top), (right, far, high) = own.tolist()
         x, y, height = _BESIDE * (right - left), _BESIDE * (far - near), high - top
-        wide, narrow = (
-            (left - x, near - y, right + x, far + y),
-            (left + x, near + y, right - x, far - y),
-        )
+        wide = left - x, near - y, right + x, far + y
+        narrow = left + x, near + y, right - x, far - y
         rows = _meeting(self._still, wide, top)
         lows, highs = self._still[rows, :, 2].T.tolist()
         for low, row, high in sorted(zip(lows, rows.tolist(), highs, strict=True)):

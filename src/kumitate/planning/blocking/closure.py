@@ -45,13 +45,10 @@ def closure(
     return frozenset(taken_by)
 
 
-def mask_closure(seeds: int, blockers: Sequence[int], within: int, barred: int = 0) -> int:
-    """The same where every edge is known and sets are bits, for the searches' inner loops.
-
-    It ends early once it holds a `barred` bit.
-    """
+def mask_closure(seeds: int, blockers: Sequence[int], within: int) -> int:
+    """The same where every edge is known and sets are bits, for the searches' inner loops."""
     front, left = seeds, within & ~seeds
-    while front and left and not front & barred:
+    while front and left:
         low = front & -front
         new = blockers[low.bit_length() - 1] & left
         left ^= new

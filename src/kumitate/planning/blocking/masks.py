@@ -35,7 +35,8 @@ class Masks:
     def bonds(self, state: int) -> list[int]:
         """For each part, those that it takes along in any direction."""
         present, bonds = self.members(state), self.piece.blocking.bonds
-        return [self.mask(bonds(part, present)) if part in present else 0 for part in self.parts]
+        found = (part in present and bonds(part, present) for part in self.parts)
+        return [self.mask(own) if own else 0 for own in found]
 
     def _clumps(self, mask: int) -> list[int]:
         found = []

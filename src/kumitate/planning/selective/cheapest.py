@@ -1,12 +1,14 @@
 """Searches that prove a route cheapest: over all splits of a few parts, or best first for more."""
 
 import heapq
-from collections.abc import Iterator, Set
-from functools import cache
-from operator import or_
+from collections.abc import Set
+from functools import cache, cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
+from kumitate.geometry.kernels.partings import BLOCKERS, BONDS, STATE, TOUCHING, partings
 from kumitate.model.arrays import Vector, opposite
-from kumitate.planning.blocking.closure import mask_closure, rows
 from kumitate.planning.blocking.masks import Masks
 from kumitate.planning.blocking.splits import Splits
 from kumitate.planning.limits import Limits
@@ -17,7 +19,7 @@ MOST_PARTS = 64
 MOST_WAYS = 32
 TRIAL = 500  # visits of parts that trying one special motion is worth
 Merit = tuple[float, int, int]  # the cost; then, to break ties, unstable steps and parts moved
-Halves = Iterator[tuple[int, Removal | Vector]]  # each that can leave, and how
+Halves = dict[int, Removal | Vector]  # each that can leave, and how
 
 
 def over_all_splits(splits: Splits, targets: Set[int]) -> list[Cut] | None:
@@ -56,7 +58,7 @@ class BestFirst(Masks):
 
     def __init__(self, piece: Subassembly, limits: Limits) -> None:
         super().__init__(piece)
-        self.limits, self._visits, self._needs = limits, 0, cache(self._with_bonds)
+        self.limits, self._visits = limits, 0
         self._cost = cache(self._step_cost)
         ranked = [self.problem.ways([part], piece.parts) for part in self.parts]
         ways = [found[rank] for rank in range(4) for found in ranked if rank < len(found)]
@@ -78,16 +80,16 @@ class BestFirst(Masks):
             if self._visits + TRIAL * self.trials > most or self.limits.expired:
                 return self._path(came, goal) if goal in came else None, False
             # Most states are reached last, when just one more step could beat the bound.
-            halves = self._last_halves if cost + 2 * least >= bound else self._halves
-            for half, removal in self._steps(state, halves(state, goal)):
+            for half, how in self._steps(state, goal, last=cost + 2 * least >= bound).items():
                 rest = state ^ half
                 after = half if half & goal else rest
                 total = cost + self._cost(half, rest if rest.bit_count() == 1 else 0)
                 if (
                     total + least * (after != goal) < bound
                     and total < came.get(after, (bound,))[0]
-                    and self.problem.permits(removal.parts, self.members(state))
+                    and self.problem.permits(self.members(half), self.members(state))
                 ):
+                    removal = how if isinstance(how, Removal) else Removal(self.members(half), how)
                     came[after], bound = (total, state, removal), total if after == goal else bound
                     heapq.heappush(queue, (total, after.bit_count(), after))
         return None, True
@@ -99,62 +101,39 @@ class BestFirst(Masks):
             cuts.append(Cut(self.members(state), entry[2]))
         return cuts[::-1]
 
-    def _steps(self, state: int, halves: Halves) -> Iterator[tuple[int, Removal]]:
-        seen = set()
-        for half, how in halves:
-            if half in seen or not self.coherent(state, half):
-                continue
-            seen.add(half)
-            self._visits += 4 * state.bit_count()
-            yield half, how if isinstance(how, Removal) else Removal(self.members(half), how)
+    def _steps(self, state: int, goal: int, *, last: bool) -> Halves:
+        """The coherent ones; or just those of them that may be the `last`."""
+        row = goal.bit_length() - 1
+        found = self._alone(state, row) if last else self._slides(state, row)
+        if not last or self.parts[row] in self._special or state.bit_count() == 2:
+            for removal in self.special(state):
+                if (half := self.mask(removal.parts)) not in found and self.coherent(state, half):
+                    found[half] = removal
+        self._visits += 4 * state.bit_count() * len(found)
+        return found
 
     def _step_cost(self, half: int, alone: int) -> float:
         return self.problem.cost(self.members(half), self.members(alone))
 
-    def _last_halves(self, state: int, goal: int) -> Halves:
-        """Those that may leave the target alone."""
-        row, self._visits = goal.bit_length() - 1, self._visits + len(self.ways)
-        if not self.piece.blocking.bonds(self.parts[row], self.members(state)):
-            yield from ((goal, way) for way in self.ways if not self.blockers(way)[row] & state)
-        if self.parts[row] in self._special or state.bit_count() == 2:
-            yield from ((self.mask(removal.parts), removal) for removal in self.special(state))
+    def _alone(self, state: int, row: int) -> Halves:
+        self._visits += len(self.ways)
+        if self.piece.blocking.bonds(self.parts[row], self.members(state)):
+            return {}
+        way = next((way for way in self.ways if not self.blockers(way)[row] & state), None)
+        return {1 << row: way} if way and self.coherent(state, 1 << row) else {}
 
-    def _halves(self, state: int, goal: int) -> Halves:
-        bonds = tuple(self.bonds(state))
-        for way in self.ways:
-            kept = mask_closure(goal, self._needs(way, bonds), state)
-            self._visits += state.bit_count()
-            if kept == state:
-                continue
-            if joined := len(self.clumps(kept)) == 1:
-                yield kept, way
-            if not joined or len(self.clumps(state ^ kept)) > 1:
-                back = opposite(way)
-                yield from (
-                    (half, back) for half in self._behind(state, kept, self._needs(back, bonds))
-                )
-        yield from ((self.mask(removal.parts), removal) for removal in self.special(state))
+    def _slides(self, state: int, row: int) -> Halves:
+        words = self._words
+        words[STATE, 0], words[BONDS] = state, self.bonds(state)
+        out = np.empty((len(self.ways) * (2 * len(self.parts) + 1), 2), np.uint64)
+        count, visits = partings(words.view(np.intp), row, out.view(np.intp))
+        self._visits += visits
+        return {half: self.ways[way] for half, way in out[:count].tolist()}
 
-    def _behind(self, state: int, kept: int, needs: list[int]) -> Iterator[int]:
-        """Connected groups, of those that the target's group leaves behind, that can go instead."""
-        for clump in self.clumps(state ^ kept):
-            barred, half = kept, mask_closure(clump, needs, state, kept)
-            self._visits += 2 * half.bit_count()
-            if not half & kept and len(self.clumps(half)) == 1:
-                yield half
-                if half == clump and len(self.clumps(state ^ half)) == 1:
-                    continue
-            for row in rows(clump if clump & clump - 1 else 0):
-                half = needs[row] & state | 1 << row
-                if not half & barred:  # most are stopped at once, and a call would cost more
-                    half = mask_closure(1 << row, needs, state, barred)
-                self._visits += 2 * half.bit_count()
-                if half & barred:
-                    barred |= 1 << row
-                elif len(self.clumps(half)) == 1:
-                    yield half
-                    if half == clump and len(self.clumps(state ^ half)) == 1:
-                        break
-
-    def _with_bonds(self, way: Vector, bonds: tuple[int, ...]) -> list[int]:
-        return [*map(or_, self.blockers(way), bonds)]
+    @cached_property
+    def _words(self) -> NDArray[np.uint64]:
+        words = np.zeros((BLOCKERS + len(self.ways), len(self.parts)), np.uint64)
+        words[TOUCHING] = self._touching
+        for row, way in enumerate(self.ways, BLOCKERS):
+            words[row] = self.blockers(way)
+        return words

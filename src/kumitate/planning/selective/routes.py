@@ -13,7 +13,7 @@ from kumitate.planning.sequencing.effects import Effects
 from kumitate.planning.sequencing.sequence import Record
 from kumitate.planning.subassembly import Subassembly
 
-VISITS = 2_400_000  # of parts, by the best-first search; a longer time limit raises it
+VISITS = 3_000_000  # of parts, by the best-first search; a longer time limit raises it
 
 
 class Router:

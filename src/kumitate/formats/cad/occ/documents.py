@@ -81,9 +81,10 @@ def read_step(path: Path, source: Path, recoded: bytes | None, options: ReadOpti
 def read_iges(path: Path, source: Path, options: ReadOptions) -> Product:
     """Faces are trimmed twice over, in space and on the surface, and exporters get either wrong."""
     tree = _iges(path, source, options, _TRIM_AS_MARKED)
-    as_marked = tree.root()
+    as_marked, finished = tree.root(), False
     with contextlib.suppress(OpenSheetError):  # the other way may close what this leaves open
         tree.workshop.finish(closed=True)
+        finished = True
         if not _flaws(as_marked):
             return as_marked
     other = _iges(path, source, options, _TRIM_IN_SPACE)
@@ -91,7 +92,8 @@ def read_iges(path: Path, source: Path, options: ReadOptions) -> Product:
     other.workshop.finish()
     if not _flaws(in_space):
         return in_space
-    tree.workshop.finish()
+    if not finished:
+        tree.workshop.finish()
     return min(as_marked, in_space, key=_flaws)
 
 
