@@ -42,6 +42,10 @@ class Blocking:
             found += [other for other in bonds(part, present) if other in present and other != part]
         return found
 
+    def lasting_bonds(self, part: int) -> list[int]:
+        """Those that hold for as long as the two are present."""
+        return self._bonds[part][0]
+
     @cached_property
     def _bonds(self) -> list[tuple[list[int], list[Bonds]]]:
         """For each part, the bonds that hold whatever is present, and whom to ask for more."""

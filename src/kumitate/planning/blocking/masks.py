@@ -82,4 +82,5 @@ class Masks:
 
     def _blockers(self, way: Vector) -> list[int]:
         """For each part, what its node in this direction needs gone, besides its bonds."""
-        return [self.mask(self.net.in_the_path(frozenset([p]), way, self.bit)) for p in self.parts]
+        path, bonds = self.net.in_the_path, self.piece.blocking.lasting_bonds
+        return [self.mask(path(frozenset([p]), way, self.bit, known=bonds(p))) for p in self.parts]

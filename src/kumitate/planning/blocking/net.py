@@ -3,7 +3,7 @@
 A node needs all its obstacles gone (AND), and an obstacle can go by any of its own nodes (OR).
 """
 
-from collections.abc import Container, Iterator, Set
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -37,7 +37,7 @@ class Net:
     def node(self, part: int, way: Vector, present: Group) -> Node:
         """A fastener needs room to turn, but not that what it is screwed into go first."""
         problem, group = self.problem, frozenset([part])
-        needs = self.obstacles(group, way, present)
+        needs = set(self.obstacles(group, way, present))
         if problem.hardware[part].driven:
             needs |= self.in_the_swing(group, way, present)
             mates = {
@@ -47,20 +47,30 @@ class Net:
         return Node(part, way, frozenset(needs))
 
     def obstacles(
-        self, group: Group, way: Vector, present: Set[int], nearest: int | None = None
-    ) -> set[int]:
-        """All that the group is bonded to or would hit; with `nearest`, of so many in each path."""
-        found = {other for part in group for other in self.blocking.bonds(part, present)}
-        return found.union(self.in_the_path(group, way, present, nearest)) - group
-
-    def in_the_path(
         self, group: Group, way: Vector, present: Container[int], nearest: int | None = None
     ) -> Iterator[int]:
-        """The needs that the geometry gives, which hold whatever else is present."""
+        """All that the group is bonded to or would hit; with `nearest`, of so many in each path."""
+        bonded = {other for part in group for other in self.blocking.bonds(part, present)}
+        yield from bonded - group
+        yield from self.in_the_path(group, way, present, nearest, bonded)
+
+    def in_the_path(
+        self,
+        group: Group,
+        way: Vector,
+        present: Container[int],
+        nearest: int | None = None,
+        known: Container[int] = (),
+    ) -> Iterator[int]:
+        """The needs that the geometry gives, which hold whatever else is present.
+
+        Those that are `known` anyway are left out, since a screw in its thread is slow to sweep.
+        """
         scene = self.problem.scene
         for part in group:
-            ahead = (o for o in islice(scene.ahead(part, way), nearest) if o in present)
-            yield from (o for o in ahead if o not in group and scene.blocks(part, o, way))
+            ahead = filter(present.__contains__, islice(scene.ahead(part, way), nearest))
+            others = (other for other in ahead if other not in group and other not in known)
+            yield from (other for other in others if scene.blocks(part, other, way))
 
     def in_the_swing(self, group: Group, way: Vector, present: Container[int]) -> set[int]:
         """What stops the group from turning as it goes."""

@@ -141,8 +141,8 @@ class Settling:
         unsure = frozenset[int]().union(*moved)
         if any(self._bears(touch) for touch in self._touches(cluster) if touch[0] not in unsure):
             return False  # It has a footing, and slides or topples off that.
-        return any(
-            self._has(other) and other not in unsure
-            for part in cluster
-            for other in self.model.just_below(part, self.up)
-        )
+
+        def stands(other: int) -> bool:
+            return self._has(other) and other not in unsure
+
+        return any(self.model.lands_on(part, self.up, stands) for part in cluster)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Set
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -41,7 +41,7 @@ class Stability(Constraint):
         self.joins: list[list[tuple[int, int, int]]] = [[] for _ in scene.ids]
         self.clamps: list[list[int]] = [[] for _ in scene.ids]
         self._bond_hardware(problem.product)
-        self._below: dict[tuple[int, Vector], list[int]] = {}
+        self._below: dict[tuple[int, Vector], tuple[float, dict[int, bool | None]]] = {}
         self._shapes: dict[int, Inertia] = {}
         self._escapes: dict[frozenset[Layout], Floats | None] = {}
         self._caged: dict[tuple[frozenset[Layout], Vector, bool], bool] = {}
@@ -176,18 +176,23 @@ class Stability(Constraint):
     def _too_level(self, falls: Floats) -> bool:
         return bool((falls <= self.friction / np.hypot(1.0, self.friction) + 1e-9).all())
 
-    def just_below(self, part: int, up: Vector) -> list[int]:
-        """The parts that it would land on after a drop too short to matter."""
+    def lands_on(self, part: int, up: Vector, wanted: Callable[[int], bool]) -> bool:
+        """Whether it would meet a wanted part after a drop too short to matter."""
+        scene, down = self.scene, opposite(up)
         if (part, up) not in self._below:
-            scene, down = self.scene, opposite(up)
             size = float(np.linalg.norm(np.ptp(scene.bounds[part], axis=0)))
             drop = max(3 * scene.tolerance, SETTLING * size)
-            self._below[part, up] = [
-                other
-                for other in scene.in_path(scene.bounds[part], down, drop)
-                if other != part and scene.pair(part, other).hits(down, drop)
-            ]
-        return self._below[part, up]
+            self._below[part, up] = (
+                drop,
+                dict.fromkeys(scene.in_path(scene.bounds[part], down, drop)),
+            )
+        drop, meets = self._below[part, up]
+        for other in filter(wanted, meets):
+            if meets[other] is None:
+                meets[other] = other != part and scene.pair(part, other).hits(down, drop)
+            if meets[other]:
+                return True
+        return False
 
     def _patches(self, touch: Touch) -> tuple[Floats, Floats]:
         contact = self.scene.contact(*touch)

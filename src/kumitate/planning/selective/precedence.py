@@ -118,21 +118,18 @@ class _Precedence:
         step, bench = self.steps[number], self.bench[number]
         if len(step.remove) > 1 or len(step.moves) > 1 or step.waivers:
             return None
-        taken = self.taken[bench]
-        obstacles = self._in_the_way(number, opposite(self.ways[number]))
-        if not obstacles <= taken.keys():
-            return None
-        needed = {taken[part] for part in obstacles} | {bench} - {-1}
-        if needed == usual or any(before[other] >> number & 1 for other in needed):
-            return None
-        return needed
+        taken, needed = self.taken[bench], {bench} - {-1}
+        for part in self._in_the_way(number, opposite(self.ways[number])):
+            if part not in taken or before[taken[part]] >> number & 1:
+                return None
+            needed.add(taken[part])
+        return None if needed == usual else needed
 
-    def _in_the_way(self, number: int, way: Vector) -> set[int]:
+    def _in_the_way(self, number: int, way: Vector) -> Iterator[int]:
         way, members = self.problem.scene.directions.intern(way), self.members[self.bench[number]]
-        found = self.net.obstacles(self.moved[number], way, members, NEAREST)
+        yield from self.net.obstacles(self.moved[number], way, members, NEAREST)
         if self.steps[number].action == "unscrew":
-            found |= self.net.in_the_swing(self.moved[number], way, members)
-        return found
+            yield from self.net.in_the_swing(self.moved[number], way, members)
 
 
 def _ancestors(needs: Iterable[Set[int]]) -> list[int]:
