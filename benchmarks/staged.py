@@ -4,7 +4,7 @@ import sys
 import time
 
 from kumitate.cli import terminal
-from kumitate.cli.main import main
+from kumitate.cli.main import command
 
 
 def stage(_, words, total=None):
@@ -26,4 +26,4 @@ def timed(faults):
 
 
 terminal.Progress.stage = stage
-main()
+command()

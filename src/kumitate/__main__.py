@@ -1,6 +1,6 @@
 """`python -m kumitate`."""
 
-from kumitate.cli.main import main
+from kumitate.cli.main import command
 
 if __name__ == "__main__":
-    main()
+    command()

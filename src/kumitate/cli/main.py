@@ -8,17 +8,17 @@ from kumitate.cli.process import quick_exit, set_encodings, tune_process
 from kumitate.model.errors import KumitateError, NoSolutionError
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """With no `arguments`, it takes those of the process, and the process for its own."""
-    if arguments is not None:
-        return _run(arguments)
-    tune_process()
-    set_encodings(as_json="--json" in sys.argv[1:])
+def command() -> None:
+    """As a process of its own. A program that calls `main` must keep its own handlers at exit."""
     with quick_exit():
-        return _run(sys.argv[1:])
+        main()
 
 
-def _run(arguments: list[str]) -> None:
+def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        tune_process()
+        arguments = sys.argv[1:]
+        set_encodings(as_json="--json" in arguments)
     try:
         if arguments[:1] == ["plan"] and arguments[1:]:
             from kumitate.api.starting import start_reader

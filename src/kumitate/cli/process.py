@@ -21,6 +21,7 @@ def tune_process() -> None:
     # A thread that returns from a kernel should not wait the usual 5 ms for its turn.
     sys.setswitchinterval(0.0005)
     kernels.sole_user = True
+    atexit.register(gc.freeze)
 
 
 @contextlib.contextmanager
