@@ -6,7 +6,8 @@ import os
 import pickle
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, BinaryIO, NoReturn, TypeVar
 
@@ -14,9 +15,15 @@ from kumitate.geometry import kernels
 from kumitate.geometry.cores import core_count
 
 Item = TypeVar("Item")
+Job = TypeVar("Job")
 
+_FIRST_PID = os.getpid()
 _SET_PARENT_DEATH_SIGNAL = 1
 _PIPE_BYTES = 1 << 20  # so that a fork can run well ahead of its reader
+
+
+def is_fork() -> bool:
+    return os.getpid() != _FIRST_PID
 
 
 def may_fork() -> bool:
@@ -53,26 +60,37 @@ class Fork:
         if self._pid > 0:
             os.kill(self._pid, signal.SIGKILL)
             os.waitpid(self._pid, 0)
+            self._pid = -1
 
 
 def ahead(items: Iterator[Item], count: int) -> Iterator[Item]:
-    """So many items, begun at once in a fork. If that fails, they are worked out here instead.
+    """So many items, begun at once in a fork. If that fails, they are worked out here instead."""
+    return _delivered(Fork(lambda: items), items, count) if _has_spare_core() else items
 
-    Only the command line forks, since a host program may have threads that hold locks.
-    """
-    if not (kernels.sole_user and may_fork() and core_count() > 1):
-        return items
-    fork = Fork(lambda: items)
 
-    def delivered() -> Iterator[Item]:
-        done = 0
-        with contextlib.closing(fork):
-            for item in fork:
-                done += 1
-                yield item
-        yield from islice(items, done, None) if done < count else ()
+@contextlib.contextmanager
+def in_case(work: Callable[[Job], Item], jobs: Sequence[Job]) -> Iterator[Iterator[Item]]:
+    """Like `ahead`, for results that may turn out not to be needed. The block ends the fork."""
+    if not (jobs and _has_spare_core()):
+        yield map(work, jobs)
+        return
+    with contextlib.closing(Fork(lambda: map(work, jobs))) as fork:
+        yield _delivered(fork, map(work, jobs), len(jobs))
 
-    return delivered()
+
+def _has_spare_core() -> bool:
+    """A host program or a server may have threads that hold locks, so neither is forked."""
+    alone = threading.current_thread() is threading.main_thread() and not is_fork()
+    return kernels.sole_user and alone and may_fork() and core_count() > 1
+
+
+def _delivered(fork: Fork, items: Iterator[Item], count: int) -> Iterator[Item]:
+    done = 0
+    with contextlib.closing(fork):
+        for item in fork:
+            done += 1
+            yield item
+    yield from islice(items, done, None) if done < count else ()
 
 
 def _deliver(items: Callable[[], Iterable[object]], inlet: int) -> NoReturn:

@@ -17,6 +17,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from kumitate.geometry import kernels
 from kumitate.model.errors import InputError, KumitateError
 
 PATIENCE_SECONDS = 300.0
@@ -87,7 +88,10 @@ def serve() -> None:
     """The child's loop. It ends when the parent closes the pipe, or dies."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    kernels.sole_user = True
     gc.disable()  # it would only walk the many objects of OpenCascade's bindings
+    if hasattr(sys, "setdlopenflags"):  # most of its many functions are never called
+        sys.setdlopenflags(os.RTLD_LAZY)
     with contextlib.suppress(ImportError):  # the first job reports it
         import_module("kumitate.formats.cad.occ.documents")
     gc.freeze()

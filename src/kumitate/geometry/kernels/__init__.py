@@ -1,4 +1,4 @@
 """All the compiled code."""
 
-# Set by the command line: no host program has code of its own for numba to compile.
+# Set in our own processes, where no host program has threads, or code for numba to compile.
 sole_user = False

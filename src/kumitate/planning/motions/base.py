@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Set
+from collections.abc import Callable, Container, Iterable, Set
+from functools import partial
 from typing import TYPE_CHECKING
 
 from kumitate.model.arrays import Vector
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from kumitate.planning.blocking.graph import Blocking
     from kumitate.planning.problem import Problem
     from kumitate.planning.search import Search
+
+Stage = Callable[[], Removal | None]
 
 
 class Motion:
@@ -29,6 +32,10 @@ class Motion:
     def search(self, search: Search) -> Removal | None:
         """Any split of the search's parts that it wants."""
         raise NotImplementedError
+
+    def stages(self, search: Search) -> list[Stage]:
+        """What `search` tries in turn. None needs another, so that they can run side by side."""
+        return [partial(self.search, search)]
 
     def removal(
         self, group: Group, present: Set[int], blocking: Blocking, watch: list[int]

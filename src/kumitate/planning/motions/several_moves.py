@@ -8,7 +8,7 @@ import numpy as np
 
 from kumitate.model.shape import Mesh
 from kumitate.planning.motions import manoeuvres
-from kumitate.planning.motions.base import Motion
+from kumitate.planning.motions.base import Motion, Stage
 from kumitate.planning.motions.slides import slide_out
 from kumitate.planning.removal import Removal
 
@@ -23,9 +23,15 @@ FEW_STOPS = 5
 
 class SeveralMoves(Motion):
     def search(self, search: Search) -> Removal | None:
+        return next(filter(None, (stage() for stage in self.stages(search))), None)
+
+    def stages(self, search: Search) -> list[Stage]:
         puzzle = self._is_puzzle(search)
         if len(search.present) > FEW_PARTS and not puzzle:
-            return self._one_part(search) or self._any_groups(search, puzzle)[0]
+            return [lambda: self._one_part(search), lambda: self._any_groups(search, puzzle)[0]]
+        return [lambda: self._groups_first(search, puzzle)]
+
+    def _groups_first(self, search: Search, puzzle: bool) -> Removal | None:
         found, complete = self._any_groups(search, puzzle)
         return found or (None if complete else self._one_part(search))
 

@@ -36,6 +36,7 @@ from kumitate.formats.common.limits import MAX_NESTING, check_limit
 from kumitate.formats.common.names import is_generic
 from kumitate.formats.common.reading import ReadOptions
 from kumitate.formats.common.scene import HIDDEN, Instance, Product
+from kumitate.geometry.forks import in_case
 from kumitate.model.arrays import Vector
 from kumitate.model.errors import InputError
 
@@ -80,16 +81,21 @@ def read_step(path: Path, source: Path, recoded: bytes | None, options: ReadOpti
 
 def read_iges(path: Path, source: Path, options: ReadOptions) -> Product:
     """Faces are trimmed twice over, in space and on the surface, and exporters get either wrong."""
-    tree = _iges(path, source, options, _TRIM_AS_MARKED)
-    as_marked, finished = tree.root(), False
-    with contextlib.suppress(OpenSheetError):  # the other way may close what this leaves open
-        tree.workshop.finish(closed=True)
-        finished = True
-        if not _flaws(as_marked):
-            return as_marked
-    other = _iges(path, source, options, _TRIM_IN_SPACE)
-    in_space = other.root()
-    other.workshop.finish()
+
+    def whole(trimming: int) -> Product:
+        root = (own := _iges(path, source, options, trimming)).root()
+        own.workshop.finish()
+        return root
+
+    with in_case(whole, [_TRIM_IN_SPACE]) as other:
+        tree = _iges(path, source, options, _TRIM_AS_MARKED)
+        as_marked, finished = tree.root(), False
+        with contextlib.suppress(OpenSheetError):  # the other way may close what this leaves open
+            tree.workshop.finish(closed=True)
+            finished = True
+            if not _flaws(as_marked):
+                return as_marked
+        [in_space] = other
     if not _flaws(in_space):
         return in_space
     if not finished:

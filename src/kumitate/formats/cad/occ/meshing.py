@@ -18,9 +18,9 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Face, TopoDS_Shape
 
 from kumitate.formats.cad.occ.healing import disguise_cone
-from kumitate.formats.cad.occ.parallel import may_use_threads
 from kumitate.formats.cad.occ.topology import explore, matrix_of, to_bytes
 from kumitate.formats.common.shapes import brep_record
+from kumitate.geometry.forks import is_fork
 from kumitate.geometry.repair import repaired
 from kumitate.model.arrays import Floats, Ints
 from kumitate.model.shape import AnalyticFace, Mesh, Shape
@@ -36,7 +36,8 @@ def _triangulate(shape: TopoDS_Shape, deflection: float, *, second_try: bool = F
     parameters = IMeshTools_Parameters()
     parameters.Deflection = deflection
     parameters.Angle = ANGLE_RADIANS / 3 if second_try else ANGLE_RADIANS
-    parameters.InParallel = may_use_threads()
+    # A fork would wait for ever on a pool whose threads stayed with its parent.
+    parameters.InParallel = not is_fork()
     if second_try:
         parameters.MeshAlgo = IMeshTools_MeshAlgoType.IMeshTools_MeshAlgoType_Delabella
     BRepMesh_IncrementalMesh(shape, parameters)

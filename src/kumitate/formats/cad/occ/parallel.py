@@ -17,12 +17,6 @@ Result = TypeVar("Result")
 
 BYTES_PER_SPAWN = 2_000_000  # meshing so much takes longer than loading OpenCascade again
 _MOST_TICKETS = 2000  # of two bytes each: they all fit in the smallest pipe
-_FIRST_PID = os.getpid()
-
-
-def may_use_threads() -> bool:
-    """Not in a fork: it would wait for ever on a pool whose threads stayed with its parent."""
-    return os.getpid() == _FIRST_PID
 
 
 def spawned_map(

@@ -8,12 +8,13 @@ import numpy as np
 
 from kumitate.geometry.kernels.jit import kernel, plain, routine, unsigned
 from kumitate.geometry.kernels.raster.triangles import FAR, Bytes, carried, fill, winding
-from kumitate.geometry.kernels.vec import at, placed
+from kumitate.geometry.kernels.vec import at, placed, sub
 from kumitate.model.arrays import Floats, Indices, Ints
 
 CELLS = 48  # along each side of a map
 SAMPLES = 12  # along each side of a group that is looked for
 _LEVELS = 254  # of depth in a map; 0 is empty
+_GOLDEN = 0.6180339887
 _SLACK = 1.0  # cells by which a map may be out, since a sloping face is sampled beside the point
 
 
@@ -26,35 +27,42 @@ def map_depths(
     The far side of a `closed` mesh is passed over.
     """
     depths, owners = np.empty((CELLS, CELLS), np.float32), np.empty((CELLS, CELLS), np.int32)
-    cells = np.empty((len(vertices), 2), np.uint8)
+    cells, spanning = np.empty(len(vertices), np.uint16), np.empty(len(triangles) + 1, np.int32)
     for view in range(len(cameras)):
         points = carried(vertices, cameras[view])
-        for k in range(3):
-            low, high = np.inf, -np.inf
-            for n in range(len(points)):
-                low, high = min(low, points[n, k]), max(high, points[n, k])
-            high = max(high, low + 1e-9 * (1 + abs(low)))
-            boxes[view, 0, k], boxes[view, 1, k] = low, high
-            scale, start = (CELLS / (high - low), -0.5) if k < 2 else (_LEVELS / (high - low), 1.0)
-            for n in range(len(points)):
-                points[n, k] = (points[n, k] - low) * scale + start
+        low, high = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
         for n in range(len(points)):
-            cells[n, 0], cells[n, 1] = int(points[n, 0] + 1), int(points[n, 1] + 1)
-        depths[:] = 0
+            x, y, z = at(points, n, 0)
+            low = min(low[0], x), min(low[1], y), min(low[2], z)
+            high = max(high[0], x), max(high[1], y), max(high[2], z)
+        for k in range(3):
+            boxes[view, 0, k] = low[k]
+            boxes[view, 1, k] = max(high[k], low[k] + 1e-9 * (1 + abs(low[k])))
+        size = sub(at(boxes[view], 1, 0), low)
+        across, up, deep = CELLS / size[0], CELLS / size[1], _LEVELS / size[2]
+        for n in range(len(points)):
+            x, y, z = sub(at(points, n, 0), low)
+            points[n, 0], points[n, 1], points[n, 2] = x * across - 0.5, y * up - 0.5, z * deep + 1
+            cells[n] = int(points[n, 0] + 1) | int(points[n, 1] + 1) << 8
+        depths[:], count = 0, 0
         for n in range(len(triangles)):
-            a, b, c = (
-                unsigned(triangles[n, 0]),
-                unsigned(triangles[n, 1]),
-                unsigned(triangles[n, 2]),
-            )
+            a, b, c = _corners(triangles, n)
             # Most triangles of a fine mesh lie between two rows or two columns of the samples.
-            spans = (cells[a, 0] ^ cells[b, 0] | cells[a, 0] ^ cells[c, 0]) > 0
-            spans &= (cells[a, 1] ^ cells[b, 1] | cells[a, 1] ^ cells[c, 1]) > 0
-            if spans and (not closed or winding(points, a, b, c) > 0):
+            differ = cells[a] ^ cells[b] | cells[a] ^ cells[c]
+            spanning[count] = n
+            count += (differ > 255) & (differ & 255 > 0)
+        for n in spanning[:count]:
+            a, b, c = _corners(triangles, n)
+            if not closed or winding(points, a, b, c) > 0:
                 fill(points, (a, b, c), depths, owners, plain(0), 0.0)
         for y in range(CELLS):
             for x in range(CELLS):
                 maps[view, y, x] = min(depths[y, x] + 0.5, _LEVELS + 1)
+
+
+@routine
+def _corners(triangles: Ints, n: int) -> tuple[int, int, int]:
+    return unsigned(triangles[n, 0]), unsigned(triangles[n, 1]), unsigned(triangles[n, 2])
 
 
 @routine
@@ -109,7 +117,7 @@ def look(
         for n in range(SAMPLES**2):
             # A rank-1 lattice, whose points share no row or column that a thin part could miss.
             x = left + (right - left) * (n + 0.5) / SAMPLES**2
-            y = bottom + (top - bottom) * (n * 0.6180339887 % 1.0)
+            y = bottom + (top - bottom) * (n * _GOLDEN - int(n * _GOLDEN))
             z = FAR
             for body in range(start, stop):
                 z = max(z, _depth(maps, kinds[body], view, boxes, body, x, y))
@@ -155,7 +163,7 @@ def reach(vertices: Floats, triangles: Ints, matrix: Floats, column: Floats) -> 
         heights[n], beyond[n] = z, low | high << 3
     most = -np.inf
     for n in range(len(triangles)):
-        a, b, c = unsigned(triangles[n, 0]), unsigned(triangles[n, 1]), unsigned(triangles[n, 2])
+        a, b, c = _corners(triangles, n)
         if not beyond[a] & beyond[b] & beyond[c]:
             most = max(most, heights[a], heights[b], heights[c])
     return most
