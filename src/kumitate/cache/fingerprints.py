@@ -6,30 +6,31 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 
-from kumitate.model.shape import AnalyticFace, Shape
+from kumitate.model.shape import Shape, once_per_shape
 
 
 def fingerprint(value: object) -> bytes:
     """Of dataclasses, mappings, sequences, arrays and plain values, nested in any way."""
-    shapes: dict[Shape, bytes] = {}
+    if isinstance(value, Shape):
+        return _of_shape(value)
+    if isinstance(value, np.ndarray):
+        content = f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif isinstance(value, bytes):
+        content = value
+    elif isinstance(value, Mapping):
+        content = b"".join(map(fingerprint, value.items()))
+    elif isinstance(value, tuple | list):
+        content = b"".join(map(fingerprint, value))
+    elif is_dataclass(value):
+        content = b"".join(fingerprint(getattr(value, field.name)) for field in fields(value))
+    else:
+        content = ascii(value).encode()
+    return hashlib.sha256(type(value).__name__.encode() + b":" + content).digest()
 
-    def digest_of(item: object) -> bytes:
-        if isinstance(item, Shape):  # many parts share one
-            if item not in shapes:
-                shapes[item] = digest_of((item.mesh, item.faces, item.outline))
-            return shapes[item]
-        if isinstance(item, np.ndarray):
-            content = f"{item.dtype}{item.shape}".encode() + item.tobytes()
-        elif isinstance(item, bytes):
-            content = item
-        elif isinstance(item, Mapping):
-            content = b"".join(digest_of(key) + digest_of(entry) for key, entry in item.items())
-        elif isinstance(item, tuple | list):
-            content = b"".join(map(digest_of, item))
-        elif is_dataclass(item) and not isinstance(item, AnalyticFace):
-            content = b"".join(digest_of(getattr(item, field.name)) for field in fields(item))
-        else:
-            content = ascii(item).encode()
-        return hashlib.sha256(type(item).__name__.encode() + b":" + content).digest()
 
-    return digest_of(value)
+@once_per_shape
+def _of_shape(shape: Shape) -> bytes:
+    """Its many faces go as one table, since printing their numbers would take long."""
+    kinds = " ".join(face.kind for face in shape.faces.values())
+    table = np.array([(n, *own.point, *own.axis, own.radius) for n, own in shape.faces.items()])
+    return fingerprint((shape.mesh.digest, shape.mesh.patches, kinds, table, shape.outline))

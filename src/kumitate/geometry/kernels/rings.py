@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kumitate.geometry.kernels.jit import kernel, routine
-from kumitate.model.arrays import Floats, Indices
+from kumitate.model.arrays import Floats, Indices, Ints
 
 MOST_RANGES = 64  # at one height; a further one joins its nearest, which only adds material
 
@@ -47,6 +47,20 @@ def _gather(
             inner = math.sqrt((x + share * dx) ** 2 + (y + share * dy) ** 2)
             outer = math.sqrt(max(x * x + y * y, u * u + v * v))
             counts[row] = _add(ranges[row], counts[row], inner, outer, gap)
+
+
+@kernel
+def widest(triangles: Ints, levels: Floats, radii: Floats, count: int) -> Floats:
+    """The greatest radius at each of `count` whole levels, from those of the vertices."""
+    result = np.zeros(count)
+    for n in range(len(triangles)):
+        for k in range(3):
+            a, b = triangles[n, k], triangles[n, (k + 1) % 3]
+            for level in range(max(math.ceil(levels[a]), 0), min(math.ceil(levels[b]), count)):
+                # Radii are blended, not positions, so that a facet's diagonal cuts no corner.
+                share = (level - levels[a]) / (levels[b] - levels[a])
+                result[level] = max(result[level], radii[a] + share * (radii[b] - radii[a]))
+    return result
 
 
 def rings(corners: Floats, heights: Floats, gap: float) -> tuple[Indices, Floats, Floats]:

@@ -84,6 +84,7 @@ def _of_volumes() -> None:
     tracing.trace(body, body, None, point, _UP, tracing.ANY, limit=1.0)
     tracing.rays(body, point, point)
     rings.rings(np.eye(3)[None], np.full(1, 0.5), 1.0)
+    rings.widest(body.solid.mesh.triangles, np.zeros(3), np.zeros(3), 1)
     turn = Move((), _UP, Turn(_UP, _UP, 1.0))
     marching.march(body, body, None, (point, point), turn, limit=1.0, sunk=0.0, stops=1)
 

@@ -66,9 +66,9 @@ class Stops:
             body, normal = self.scene.bodies[part], self.normals[row]
             mesh, local = body.solid.mesh, normal @ body.pose[:3, :3]
             result = []
+            along, looks = mesh.vertices @ local + body.pose[:3, 3] @ normal, mesh.normals @ local
             for sense in (1.0, -1.0):
-                heights = sense * (mesh.vertices @ local + body.pose[:3, 3] @ normal)
-                facing = sense * (mesh.normals @ local) > FACING
+                heights, facing = sense * along, np.flatnonzero(sense * looks > FACING)
                 levels = np.append(heights[mesh.triangles[facing]].max(axis=1), heights.max())
                 cells = np.rint(levels / self.tolerance * 2)
                 _, first, which = np.unique(cells, return_index=True, return_inverse=True)

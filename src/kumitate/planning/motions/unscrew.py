@@ -14,7 +14,7 @@ import numpy as np
 from kumitate.geometry.kernels import depth
 from kumitate.geometry.moving.pair import Pair
 from kumitate.geometry.solid import Body, Solid
-from kumitate.model.arrays import Vector, opposite
+from kumitate.model.arrays import Vector, opposite, vector
 from kumitate.model.hardware import Thread
 from kumitate.model.plan import Move, Turn, Waiver
 from kumitate.planning.blocking.graph import Blocking, Excuse
@@ -179,8 +179,7 @@ class Unscrew(Motion):
         length = max(self._length(part, found, way) for part, _, found in cut)
         turns = max(math.ceil(length / thread.pitch), 1)
         turn = Turn(thread.point, way, (-360.0 if thread.left_handed else 360.0) * turns)
-        x, y, z = (value * turns * thread.pitch + 0.0 for value in way)
-        return Move(self.problem.names(group), (x, y, z), turn)
+        return Move(self.problem.names(group), vector(np.array(way) * turns * thread.pitch), turn)
 
     def _struck(self, group: Group, move: Move, present: Container[int]) -> Iterator[int]:
         """Some of what is in the swing, seen at a glance. A large part's envelope takes long."""

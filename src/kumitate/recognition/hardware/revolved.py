@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from kumitate.geometry.kernels.rings import widest
 from kumitate.geometry.surfaces import axes_of, surfaces_of
 from kumitate.model.arrays import Bools, Floats, frame_about
 from kumitate.model.pose import Pose
@@ -129,20 +130,8 @@ class Revolved:
     @cached_property
     def outline(self) -> Floats:
         """The greatest radius in each of evenly spaced cross-sections, from low to high."""
-        start, end = self.mesh.triangles.ravel(), self.mesh.triangles[:, [1, 2, 0]].ravel()
         levels = (self.heights - self.low) * (SLICES / max(self.length, 1e-300)) - 0.5
-        above = np.ceil(levels).astype(np.intp)
-        rising = above[start] < above[end]
-        start, end = start[rising], end[rising]
-        counts = above[end] - above[start]
-        level = np.arange(counts.sum()) + np.repeat(above[end] - np.cumsum(counts), counts)
-        start, end = np.repeat(start, counts), np.repeat(end, counts)
-        share = (level - levels[start]) / (levels[end] - levels[start])
-        # Radii are blended, not positions, so that a facet's diagonal does not cut the corner.
-        radii = self.radii[start] + share * (self.radii[end] - self.radii[start])
-        result = np.zeros(SLICES)
-        np.maximum.at(result, np.clip(level, 0, SLICES - 1), radii)
-        return result
+        return widest(self.mesh.triangles, levels, self.radii, SLICES)
 
     def first_wider_than(self, radius: float) -> float:
         """The lowest height at which the surface passes outwards through this radius."""
