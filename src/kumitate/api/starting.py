@@ -1,10 +1,10 @@
 """A quick start: OpenCascade loads in its process while the planner loads in this one."""
 
 import contextlib
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from kumitate.cache import store
 from kumitate.formats.cad import worker
 
 _CAD_ENDINGS = (".step", ".stp", ".p21", ".stpz", ".iges", ".igs", ".brep", ".brp", ".fcstd")
@@ -15,14 +15,19 @@ _NEEDED_LATER = (
 )  # fmt: skip
 
 
+@cache
 def start_reader(source: Path) -> None:
-    """Unless the file was read before, and so is likely to be in the cache."""
+    """It is stopped again if the file was read before, and so is likely to be in the cache."""
     if source.suffix.lower() in _CAD_ENDINGS:
         with contextlib.suppress(OSError, ValueError):  # reading will name the cause
             status = source.stat()
+            worker.start()
+            from kumitate.cache import store  # only now, since the reader is waited for
+
             name = store.key("seen", source.resolve(), status.st_size, status.st_mtime_ns)
-            if not store.fetch(name):
-                worker.start()
+            if store.fetch(name):
+                worker.dismiss()
+            else:
                 store.keep(name, True)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 
 from kumitate.guide.remarks import Remarks
 from kumitate.guide.supplies import Supplies, seconds, summed
@@ -18,6 +19,9 @@ from kumitate.model.reports import Item
 from kumitate.recognition.listing.cleaning import title_of
 
 _Times = dict[tuple[int, int], float]  # of a task after another, by their numbers
+_WORDED = attrgetter(
+    "steps", "placed", "verb", "orientation", "hosts", "inside", "last", "undrawn", "more", "latest"
+)
 
 
 def compose(plan: Plan, language: str = "en") -> Manual:
@@ -40,11 +44,7 @@ class Composer:
         """A manual in each language. An instruction also ends after each of `pauses` steps."""
         remarks = Remarks(route, self.tasks.stacks, pauses)
         tasks = self.tasks.of(route, remarks.pauses)
-        keys = (
-            (t.steps, t.placed, t.verb, t.orientation, t.hosts, t.inside, t.last, t.undrawn)
-            for t in tasks
-        )
-        numbers = [self._numbers.setdefault(key, len(self._numbers)) for key in keys]
+        numbers = [self._numbers.setdefault(_WORDED(task), len(self._numbers)) for task in tasks]
         handled = {*(part for task in tasks for part in task.parts), *route.targets}
         work = list(zip(numbers, tasks, strict=True))
         return [remarks.applied(own.manual(route, handled, work)) for own in self._editions]

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from kumitate.guide.text.names import Names
@@ -40,6 +41,9 @@ class Task:
     before. `subassembly` is empty for the main one. `hosts` are what the placed parts come off, or
     out of if `inside`. `last` lists what stays, if nothing more is taken from it. It is `even`
     if each placed part has the same fasteners.
+
+    In a full plan, `more` has the kinds of placed things of which the work holds others already.
+    The hosts are the `latest` if they are such things, and were placed just before.
     """
 
     steps: tuple[Step, ...]
@@ -54,6 +58,8 @@ class Task:
     inside: bool = False
     last: tuple[str, ...] = ()
     even: bool = True
+    more: frozenset[int] = frozenset()
+    latest: bool = False
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -90,6 +96,7 @@ class Tasks:
             for host in hosts:
                 ring = host.guides and not host.inside
                 self._guests[host.part].append(replace(host, part=part, inside=ring))
+        self.locked = {frozenset(own.parts) for own in plan.locked if own.cause != "unit"}
         self.play = PLAY * (not plan.assembly.unitless) + 2 * plan.tolerance
 
     def of(self, route: Plan, pauses: Container[int] = ()) -> list[Task]:
@@ -108,7 +115,11 @@ class Tasks:
             runs[-1].append(task)
             previous, done, ends[benches[:1]] = alike, done + len(task.steps), (len(runs) - 1, rest)
         lasts = dict(ends.values())
-        return [self._merged(run, lasts.get(place, ())) for place, run in enumerate(runs)]
+        tasks = [self._merged(run, lasts.get(place, ())) for place, run in enumerate(runs)]
+        if route.targets:  # a part that is put back is the same one, and not another
+            return [replace(task, more=frozenset()) if task.more else task for task in tasks]
+        latest = (replace(own, latest=_builds_on(own, before)) for own, before in pairwise(tasks))
+        return [*latest, *tasks[-1:]]
 
     def _rounds(
         self, route: Plan, pauses: Container[int]
@@ -184,6 +195,7 @@ class Tasks:
         agreed = all(task.hosts and task.inside == first.inside for task in run)
         if not agreed or len(self.names.kinds(hosts)) > 1:
             hosts = self._shared_host(run) or hosts * (agreed and len(self.names.kinds(hosts)) <= 2)
+        first_fitted = {self.names.make(task.placed[0].remove): task.more for task in run}
         return replace(
             first,
             steps=tuple(step for task in run for step in task.steps),
@@ -192,6 +204,7 @@ class Tasks:
             undrawn=tuple(screw for task in run for screw in task.undrawn),
             hosts=hosts,
             last=last,
+            more=frozenset().union(*first_fitted.values()),
             even=all(self._fasteners(task) == self._fasteners(first) for task in run),
         )
 
@@ -244,9 +257,10 @@ class Tasks:
         inside |= verb == "pull" or any(c.kind in SEATED and c.engaged == host for c in made)
         steps = tuple(replace(own, rest=own.rest[:1]) for own in whole)
         seen = self.names.seen_from(host, step.remove) if host else ()
-        return Task(
-            steps, steps, steps[-1:], (*undrawn,), verb, orientation, hosts=seen, inside=inside
-        )
+        kind, *rest = self.names.make(step.remove)
+        more = frozenset([kind] * (not rest and any(map(stays, self.names.namesakes[kind]))))
+        work = steps, steps, steps[-1:], (*undrawn,), verb, orientation
+        return Task(*work, hosts=seen, inside=inside, more=more)
 
     def _verb(
         self, step: Step, orientation: Orientation, kind: ConnectionKind | None, guided: bool
@@ -274,3 +288,9 @@ class Tasks:
             not own.rotate and math.hypot(*own.translate) < self.play for own in step.moves[:-1]
         )
         return step.action == "manoeuvre" and not step.waivers and all(small)
+
+
+def _builds_on(task: Task, before: Task) -> bool:
+    """Whether its hosts are just what was fitted `before`, beside others of their name."""
+    fitted = {part for step in before.placed for part in step.remove}
+    return len(before.more) == 1 and fitted == set(task.hosts)

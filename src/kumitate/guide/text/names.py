@@ -34,6 +34,9 @@ class Names:
         numbers: dict[Name, int] = {}
         self.kind = {own: numbers.setdefault(name, len(numbers)) for own, name in self.of.items()}
 
+        self.namesakes: dict[int, list[str]] = defaultdict(list)  # a part of each thing of a kind
+        for thing in product.things(self.assembly.by_id):
+            self.namesakes[self.kind[thing]].append(thing[0])
         self.the, self.dimensions = cache(self._the), cache(self._dimensions)
         self._bulk, self._group = cache(self._bulk_of), cache(self._the_group)
         self._titles: dict[frozenset[str], Title] = {}
@@ -91,15 +94,25 @@ class Names:
         whole = self.product.thing(part)
         return whole if set(whole).isdisjoint(set(others) - {part}) else (part,)
 
-    def _the(self, thing: Thing, say: Language, count: int = 1) -> str:
-        """Such as "the four M3 screws"."""
+    def _the(self, thing: Thing, say: Language, count: int = 1, which: str = "") -> str:
+        """Such as "the four M3 screws". `which` is a variant that tells it from its namesakes."""
         name = self.of[thing]
         label = said(name, say, count, quoted=True, unitless=self.assembly.unitless)
+        if which:
+            return _counted(say(f"variant.{which}", name=label), name.noun, say, count)
         # "Piece 2" and "block A" take no article.
         plain = name.letter or name.variant or name.measure or name.mirrored
-        pattern = r"[a-z]+ ?\d+" if name.speaks else r"\w|\d+"
+        pattern = r"[a-z]+ ?\d+" if name.speaks else r"\w|\d\d"
         numbered = not plain and re.fullmatch(pattern, name.own)
         return label if numbered and count == 1 else _counted(label, name.noun, say, count)
+
+    def more(self, thing: Thing, say: Language, count: int) -> str:
+        """Such as "another clip" or "two more clips"."""
+        name = self.of[thing]
+        label = said(name, say, count, quoted=True, unitless=self.assembly.unitless)
+        return say(
+            "further" if count > 1 else "another", name=label, **_count(name.noun, say, count)
+        )
 
     def the_group(self, parts: Collection[str], say: Language, count: int = 1) -> str:
         return self._group(tuple(parts), say, count)

@@ -59,6 +59,10 @@ class Notes:
 
     def _of_building(self, task: Task, new: Sequence[str]) -> Iterator[str]:
         say, product = self.say, self.product
+        for group, *_ in self.wording.kinds(task).values():
+            if frozenset(group) in self.wording.tasks.locked:
+                what = self.names.the_group(group, say)
+                yield say("hint.locked", what=what, parts=self.names.listed(group, say))
         hosted = [(s.hardware[-1], s.host) for s in task.undrawn if s.hardware[-1].role != "screw"]
         hosted = [(o, host) for o, host in hosted if host in product.repeats and o.style != "t-nut"]
         for kind in dict.fromkeys((standard_name(own), own.style) for own, _ in hosted):

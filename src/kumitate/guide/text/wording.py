@@ -1,6 +1,6 @@
 """The sentences of a manual."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from kumitate.guide.tasks import Task, Tasks
@@ -112,13 +112,23 @@ class Wording:
         text = self.say(f"{'coming' if coming else 'way'}.{word}")
         return self.say("phrase.slant", way=text) if slanted else text
 
-    def what(self, task: Task) -> str:
-        """The things that it places, such as "the left clip and the two right clips"."""
-        kinds: dict[object, list[Step]] = {}
+    def kinds(self, task: Task) -> dict[tuple[int, ...], list[tuple[str, ...]]]:
+        """The groups of parts that it places, by their make."""
+        kinds = defaultdict(list)
         for step in task.placed:
-            kinds.setdefault(self.names.make(step.remove), []).append(step)
-        named = (self.names.the_group(own[0].remove, self.say, len(own)) for own in kinds.values())
-        return self.say.listed(list(named))
+            kinds[self.names.make(step.remove)].append(step.remove)
+        return kinds
+
+    def what(self, task: Task) -> str:
+        """The things that it places, such as "the left clip and two more right clips"."""
+        say, names = self.say, self.names
+        named = [
+            names.more(names.product.things(groups[0])[0], say, len(groups))
+            if self.assembling and len(make) == 1 and make[0] in task.more
+            else names.the_group(groups[0], say, len(groups))
+            for make, groups in self.kinds(task).items()
+        ]
+        return say.listed(named)
 
     def _action(self, task: Task) -> str:
         say, step = self.say, task.placed[0]
@@ -127,16 +137,15 @@ class Wording:
         # Straight down goes without saying, and so do several ways at once.
         plain = len(ways) > 1 or task.orientation.word(shifts[0]) == ("up", False)
         planar = self.tasks.plan.assembly.planar and len(ways) == 1
-        what = self.what(task)
         return say(
             f"{self.sense}.{task.verb}",
-            what=what,
+            what=self.what(task),
             them=say("pronoun.many" if len(task.placed) > 1 else "pronoun.one"),
             tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
             way="" if plain and not planar else say(f"phrase.way-{self.sense}", way=ways.pop()),
             degrees=say.figure(abs(turn.degrees)) if turn else "",
             moves=say.number(len(step.moves)),
-            **self._places(task, what),
+            **self._places(task),
         )
 
     def _fastening(self, task: Task) -> str:
@@ -167,17 +176,15 @@ class Wording:
             way=say("phrase.way-on", way=say("coming.down")) * bool(heads and max(heads) < -SQUARE),
         )
 
-    def _places(self, task: Task, what: str) -> dict[str, str]:
+    def _places(self, task: Task) -> dict[str, str]:
         """Where from or where to: as said of a `joint`, a `seat`, a `face` and any `place`."""
-        say, names = self.say, self.names
+        say = self.say
         if not task.hosts:
             place = say(
                 "phrase.home" if self.assembling else f"phrase.{'out' if task.inside else 'away'}"
             )
             return {"joint": place * self.assembling, "place": place, "seat": place, "face": place}
-        host = names.listed(task.hosts, say)
-        if host == what:
-            host = say("phrase.other" if len(task.placed) == 1 else "phrase.others")
+        host = self._host(task)
         if self.assembling:
             place = say("phrase.into" if task.inside else "phrase.onto", host=host)
             seat = say("phrase.in" if task.inside else "phrase.on", host=host)
@@ -185,6 +192,21 @@ class Wording:
             return {"joint": place, "place": place, "seat": seat, "face": face}
         place = say("phrase.out-of" if task.inside else "phrase.off", host=host)
         return {"joint": say("phrase.from", host=host), "place": place, "seat": place}
+
+    def _host(self, task: Task) -> str:
+        """Told apart from what is placed, and from the rest of the work, if they share its name."""
+        say, names, kinds = self.say, self.names, self.names.kinds(task.hosts)
+        if len(kinds) > 1:
+            return names.listed(task.hosts, say)
+        host, count = kinds[0][0], len(kinds[0])
+        kind, moved = names.kind[host], [step.remove for step in task.placed]
+        if all(names.make(own) == (kind,) for own in moved):
+            keys = ("earlier", "earlier-many") if self.assembling else ("other", "others")
+            return say(f"phrase.{keys[count > 1]}")
+        if self.assembling and task.latest:
+            return names.the(host, say, count, "latest")
+        shared = any(names.of[host] in names.title(own).names for own in moved)
+        return names.the(host, say, count, "other" * shared)
 
     def _tool(self, tool: Tool) -> ToolLabel:
         return ToolLabel(tool.kind, self.say.tool(tool), self.say(f"tool-use.{tool.kind}"))
