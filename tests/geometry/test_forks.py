@@ -1,5 +1,8 @@
 import os
+import time
+from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 from kumitate.geometry import forks, kernels
@@ -31,3 +34,16 @@ def test_what_a_dead_fork_owes_is_worked_out_here():
 def test_a_host_program_is_never_forked(monkeypatch):
     monkeypatch.setattr(kernels, "sole_user", False)
     assert all(here for _, here in forks.ahead(makers(os.getpid()), 4))
+
+
+def test_a_thread_is_never_forked():
+    with ThreadPoolExecutor(1) as pool:
+        made = pool.submit(lambda: list(forks.ahead(makers(os.getpid()), 4))).result()
+    assert all(here for _, here in made)
+
+
+def test_work_that_is_not_needed_after_all_leaves_no_process():
+    before = set(psutil.Process().children())
+    with forks.in_case(time.sleep, [600]):
+        assert len(set(psutil.Process().children()) - before) == 1
+    assert set(psutil.Process().children()) <= before

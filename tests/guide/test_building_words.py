@@ -5,14 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from support.blocks import assembly, box, rod
+from support.blocks import assembly, box, mesh_of, rod
 from support.guides import casket_plan, drill_plan, instructions
 from support.hardware import drilled, extrusion
 from support.products import bolted, lamp
 
 import kumitate
 from kumitate.api.guiding import manual_of
-from kumitate.model.assembly import Annotation
+from kumitate.model.assembly import Annotation, Assembly, Part
+from kumitate.model.plan import Move, Plan, Step
+from kumitate.model.pose import Pose
+from kumitate.model.shape import Shape
 from kumitate.planning.costs import TIMES
 
 CASES = Path(__file__).parents[1] / "recognition" / "cases"
@@ -139,3 +142,81 @@ def test_a_frames_joint_says_that_it_needs_a_fastener():
 def test_the_title_is_not_the_exporters(name, source, title):
     model = replace(bolted(), name=name, source=source)
     assert manual_of(kumitate.plan(model)).title == title
+
+
+def pile(*names):
+    """Blocks on one another, the first at the bottom. Each is smaller, or like its namesake."""
+    halves = {name: 20 - 3 * place for place, name in enumerate(dict.fromkeys(names))}
+    shapes = {name: Shape(mesh_of(box((-x, -x, 0), (x, x, 5)))) for name, x in halves.items()}
+    parts = tuple(
+        Part(f"p{n}", name, shapes[name], Pose.of(position=(0, 0, 5 * n)))
+        for n, name in enumerate(names)
+    )
+    ids = [part.id for part in parts]
+    steps = tuple(
+        Step((ids[n],), tuple(ids[:n]), (Move((ids[n],), (0.0, 0.0, 20.0)),))
+        for n in range(len(ids) - 1, 0, -1)
+    )
+    return Plan(Assembly("pile", parts), 0.1, steps)
+
+
+def test_like_parts_are_told_apart_by_when_they_go_on():
+    plan = pile("base", "disc", "shim", "disc", "cap")
+    assert [own.sentence for own in instructions(plan, assembling=True)] == [
+        "Set the disc on the base.",
+        "Set the shim on the disc.",
+        "Set another disc on the shim.",
+        "Set the cap on the newly added disc.",
+    ]
+    assert [own.sentence for own in instructions(plan)][:2] == [
+        "Lift the cap off the disc.",
+        "Lift the disc off the shim.",
+    ]
+
+
+def test_a_part_that_is_put_back_is_not_another():
+    plan = pile("base", "disc", "shim", "disc", "cap")
+    route = replace(plan, steps=plan.steps[:2], targets=("p3",))
+    assert [own.sentence for own in instructions(route, assembling=True)] == [
+        "Set the disc on the shim.",
+        "Set the cap on the disc.",
+    ]
+
+
+def test_a_part_and_its_host_never_go_by_one_name():
+    (only,) = instructions(pile("disc", "disc"), assembling=True)
+    assert only.sentence == "Set another disc on the one already there."
+    plan = pile("base", "disc", "disc", "cap")
+    both = Step(("p2", "p3"), ("p0", "p1"), (Move(("p2", "p3"), (0.0, 0.0, 20.0)),))
+    steps = both, replace(plan.steps[0], rest=("p2",)), plan.steps[-1]
+    assert instructions(replace(plan, steps=steps))[0].sentence == (
+        "Lift the disc assembly off the other disc."
+    )
+
+
+def test_a_locked_group_is_said_to_come_together():
+    ring = box((0, 0, 0), (30, 30, 10)) - box((10, 10, 0), (20, 20, 10))
+    link = box((10, 10, -10), (40, 20, 20)) - box((20, 10, 0), (30, 20, 10))
+    tray = box((-50, -50, -20), (90, 90, -10))
+    (only,) = built(assembly({"ring": ring, "link": link, "tray": tray}))
+    assert only.notes[0].endswith(
+        "must be together already; this guide does not show how. "
+        "It consists of the ring and the link."
+    )
+
+
+def test_a_part_with_a_catalogue_number_takes_an_article():
+    (only,) = instructions(pile("base", "6020"), assembling=True)
+    assert only.sentence.startswith("Set the 6020 ")
+
+
+def test_like_parts_on_different_sides_are_one_instruction():
+    plan = pile("pad", "pad", "pad", "pad")
+    ways = (20.0, 0.0, 0.0), (0.0, 0.0, 20.0), (0.0, 20.0, 0.0)
+    steps = (
+        replace(step, moves=(Move(step.remove, way),))
+        for step, way in zip(plan.steps, ways, strict=True)
+    )
+    (only,) = instructions(replace(plan, steps=tuple(steps)), assembling=True)
+    assert "three more pads" in only.sentence
+    assert "from" not in only.sentence

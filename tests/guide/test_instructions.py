@@ -148,7 +148,14 @@ def test_different_parts_of_one_name_are_told_apart():
 
 @pytest.mark.parametrize(
     ("one", "many"),
-    [("battery", "batteries"), ("box", "boxes"), ("key", "keys"), ("leg P6", "leg P6 parts")],
+    [
+        ("battery", "batteries"),
+        ("box", "boxes"),
+        ("key", "keys"),
+        ("leg P6", "leg P6 parts"),
+        ("rubber foot", "rubber feet"),
+        ("case half", "case halves"),
+    ],
 )
 def test_plurals(one, many):
     assert language_of("en").plural(one) == many

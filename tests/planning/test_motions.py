@@ -1,5 +1,7 @@
 """One small assembly for each kind of motion."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from manifold3d import CrossSection, Manifold
@@ -7,6 +9,7 @@ from support.blocks import assembly, box, random_pose, rod, solid_of, voxels
 from support.replay import order, replay
 
 from kumitate import Planner, plan
+from kumitate.geometry import forks, kernels
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
 from kumitate.model.plan import Move, Turn
@@ -285,3 +288,31 @@ def test_the_time_limit_gives_the_plan_so_far():
     found = Planner(assembly(bayonet())).plan(time_limit=1e-9)
     assert found.timed_out
     assert [(group.cause, group.proved) for group in found.locked] == [("time", False)]
+
+
+@pytest.mark.parametrize("names", [("a", "b"), ("b", "a")])
+def test_the_part_that_leaves_makes_all_the_moves(names):
+    walls, block = (solid_of(part) for part in maze().parts[::-1])
+    found = plan(assembly(dict(sorted(zip(names, (walls, block), strict=True))), planar=True))
+    replay(found)
+    assert {move.parts for move in found.steps[0].moves} == {found.steps[0].remove}
+
+
+def chained():
+    ring = box((0, 0, 0), (30, 30, 10)) - box((8, 8, 0), (22, 22, 10))
+    return {
+        "ring": ring,
+        "link": box((10, 10, -10), (40, 20, 20)) - box((20, 10, -2), (32, 20, 12)),
+    }
+
+
+@pytest.mark.skipif(not forks.may_fork(), reason="this system has no fork")
+@pytest.mark.parametrize("solids", [bayonet, chained])
+def test_searches_on_other_cores_come_to_the_same(solids, monkeypatch):
+    alone = plan(assembly(solids()))
+    monkeypatch.setattr(kernels, "sole_user", True)
+    monkeypatch.setattr(forks, "core_count", lambda: 2)
+    monkeypatch.setattr(forks, "Fork", Mock(wraps=forks.Fork))
+    shared = plan(assembly(solids()))
+    assert forks.Fork.called
+    assert (shared.steps, shared.locked) == (alone.steps, alone.locked)

@@ -109,7 +109,9 @@ class Tasks:
         previous, done = None, 0
         for benches, task, rest in self._rounds(route, pauses):
             alike = benches, self._likeness(task), task.orientation
-            beside = previous and previous[::2] == alike[::2] and self._beside(task, runs[-1])
+            beside = (previous and previous[::2] == alike[::2]) and (
+                self._beside(task, runs[-1]) or self._from_another_side(task, runs[-1][-1])
+            )
             if not (alike == previous or beside) or task.verb == "manoeuvre" or done in pauses:
                 runs.append([])
             runs[-1].append(task)
@@ -189,12 +191,21 @@ class Tasks:
             and all(own.part not in others for own in met)
         )
 
+    def _from_another_side(self, task: Task, other: Task) -> bool:
+        """Whether it is the same work on a like host, with another verb for its direction."""
+        return (
+            {task.verb, other.verb} <= {"lift", "slide", "place"}
+            and self.names.make(task.hosts) == self.names.make(other.hosts)
+            and self._likeness(replace(task, verb=other.verb)) == self._likeness(other)
+        )
+
     def _merged(self, run: list[Task], last: tuple[str, ...]) -> Task:
         first = run[0]
         hosts = tuple(dict.fromkeys(host for task in run for host in task.hosts))
         agreed = all(task.hosts and task.inside == first.inside for task in run)
         if not agreed or len(self.names.kinds(hosts)) > 1:
             hosts = self._shared_host(run) or hosts * (agreed and len(self.names.kinds(hosts)) <= 2)
+        mixed: Verb = "slide" if first.inside else "place"
         first_fitted = {self.names.make(task.placed[0].remove): task.more for task in run}
         return replace(
             first,
@@ -202,6 +213,7 @@ class Tasks:
             shown=tuple(step for task in run for step in task.shown),
             placed=tuple(step for task in run for step in task.placed),
             undrawn=tuple(screw for task in run for screw in task.undrawn),
+            verb=first.verb if all(task.verb == first.verb for task in run) else mixed,
             hosts=hosts,
             last=last,
             more=frozenset().union(*first_fitted.values()),

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from kumitate.geometry.scene import Scene
 from kumitate.model.errors import InputError
 
+LARGE = 300  # parts; among more, whatever would grow with their square is cut short
 USUAL_SECONDS = 30.0  # a longer time limit raises each search's effort in proportion
 OVERLAP = 40  # how much longer a pair takes whose overlap must be followed too
 

@@ -18,7 +18,7 @@ from kumitate.planning.arranging.course import Arrangement, Course
 from kumitate.planning.building.assessing import assessed
 from kumitate.planning.checking import Entry, Obstruction, follow
 from kumitate.planning.constraints.base import Strictness
-from kumitate.planning.limits import Limits
+from kumitate.planning.limits import LARGE, Limits
 from kumitate.planning.problem import Problem
 from kumitate.planning.selective.precedence import procedural_net
 from kumitate.planning.selective.routes import Router
@@ -27,7 +27,7 @@ from kumitate.planning.sequencing.sequence import SEARCHED, Record
 from kumitate.planning.subassembly import Subassembly
 from kumitate.planning.verify import Verifier, without_faults
 
-MOST_ROUTED = 300  # parts; of more, a route to each would take far longer than the plan
+MOST_ROUTED = LARGE  # parts; of more, a route to each would take far longer than the plan
 FEW_ROUTES = 6  # take less time than to start a fork
 ATTEMPTS = 4  # at a plan whose every step is verified
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
 from typing import TYPE_CHECKING
@@ -64,7 +64,7 @@ def as_step(problem: Problem, removal: Removal, present: Set[int]) -> Step:
     return Step(
         remove=moved,
         rest=(staying := problem.names(rest)),
-        moves=(*_with_work_still(removal.prelude, moved, staying), Move(moved, shift)),
+        moves=(*with_work_still(removal.prelude, moved, staying), Move(moved, shift)),
         waivers=removal.waivers,
         cost=problem.cost(removal.parts, rest),
         tool=removal.tool,
@@ -72,15 +72,14 @@ def as_step(problem: Problem, removal: Removal, present: Set[int]) -> Step:
     )
 
 
-def _with_work_still(
+def with_work_still(
     moves: tuple[Move, ...], leaving: tuple[str, ...], staying: tuple[str, ...]
-) -> Iterable[Move]:
+) -> tuple[Move, ...]:
     """To shift all that stays is to shift the other half back, which is what a person would do."""
     if any(move.rotate for move in moves):
         return moves
-    return (
-        Move(leaving, opposite(move.translate)) if set(move.parts) == set(staying) else move
-        for move in moves
+    return tuple(
+        Move(leaving, opposite(own.translate)) if own.parts == staying else own for own in moves
     )
 
 

@@ -1,12 +1,9 @@
 """The ladder of searches for a way to split one subassembly, when no quick removal does."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
 
-from kumitate.geometry.forks import in_case
 from kumitate.model.arrays import Vector, opposite
 from kumitate.model.notice import Notice
 from kumitate.planning.blocking.coherence import is_coherent
@@ -14,7 +11,7 @@ from kumitate.planning.blocking.graph import Blocking, Excuse
 from kumitate.planning.blocking.proof import Freedom, local_freedom, sealed_in
 from kumitate.planning.constraints.base import Strictness
 from kumitate.planning.limits import Effort, Limits
-from kumitate.planning.motions.base import Stage
+from kumitate.planning.long_searches import long_searches
 from kumitate.planning.motions.manoeuvres import Manoeuvres
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.subassembly import Subassembly
@@ -75,24 +72,8 @@ class Search:
             found = next(filter(None, (motion.search(self) for motion in ordinary)), None)
             yield found or self._least_incoherent()
         rare = [motion for motion in motions if not motion.ordinary]
-        yield from self._side_by_side([s for m in rare if not m.forces for s in m.stages(self)])
+        yield from long_searches(self, [s for m in rare if not m.forces for s in m.stages(self)])
         yield from (motion.search(self) for motion in rare if motion.forces and desperate)
-
-    def _side_by_side(self, stages: Sequence[Stage]) -> Iterator[Removal | None]:
-        """These mostly fail, and slowly. So while the first runs here, others run on other cores.
-
-        The first two take longest. Their places are fixed, so that a plan owes nothing to timing.
-        """
-
-        def outcome(stage: Stage) -> tuple[Removal | None, list[str], bool, Counter[str]]:
-            return stage(), self.tried, self.cut_short, self.limits.failures
-
-        with in_case(outcome, stages[1:2]) as second, in_case(outcome, stages[2:]) as rest:
-            for found, tried, cut_short, failures in chain(map(outcome, stages[:1]), second, rest):
-                self.tried += [words for words in tried if words not in self.tried]
-                self.cut_short |= cut_short
-                self.limits.failures |= failures
-                yield found
 
     def group(
         self,

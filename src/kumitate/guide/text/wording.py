@@ -119,12 +119,12 @@ class Wording:
             kinds[self.names.make(step.remove)].append(step.remove)
         return kinds
 
-    def what(self, task: Task) -> str:
-        """The things that it places, such as "the left clip and two more right clips"."""
+    def what(self, task: Task, *, counting: bool = False) -> str:
+        """The things that it places: "the left clip", and if `counting` "two more right clips"."""
         say, names = self.say, self.names
         named = [
             names.more(names.product.things(groups[0])[0], say, len(groups))
-            if self.assembling and len(make) == 1 and make[0] in task.more
+            if counting and len(make) == 1 and make[0] in task.more
             else names.the_group(groups[0], say, len(groups))
             for make, groups in self.kinds(task).items()
         ]
@@ -139,7 +139,7 @@ class Wording:
         planar = self.tasks.plan.assembly.planar and len(ways) == 1
         return say(
             f"{self.sense}.{task.verb}",
-            what=self.what(task),
+            what=self.what(task, counting=self.assembling),
             them=say("pronoun.many" if len(task.placed) > 1 else "pronoun.one"),
             tool=say("phrase.tool", tool=say.a_tool(step.tool)) if step.tool else "",
             way="" if plain and not planar else say(f"phrase.way-{self.sense}", way=ways.pop()),

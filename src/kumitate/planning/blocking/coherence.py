@@ -3,8 +3,7 @@
 from collections.abc import Sequence, Set
 
 from kumitate.geometry.scene import Scene
-
-_FEW = 300  # parts; among more, one may touch so many that a quick look is not quick
+from kumitate.planning.limits import LARGE
 
 
 def is_coherent(scene: Scene, group: Set[int], present: Set[int]) -> bool:
@@ -37,7 +36,8 @@ def _pieces(
     """
     neighbours = scene.neighbours
     starts = sorted({o for part in group for o in neighbours[part] if o in present} - group)
-    if len(starts) < 2 or (len(present) <= _FEW and _close(neighbours, starts, present - group)):
+    # Among very many, one part may touch so many that the quick look is not quick.
+    if len(starts) < 2 or (len(present) <= LARGE and _close(neighbours, starts, present - group)):
         return {}, set()
     owner = {part: part for part in starts}
     fronts, pieces = {part: [part] for part in starts}, {part: {part} for part in starts}

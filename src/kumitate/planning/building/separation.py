@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kumitate.geometry.moving.pair import Pair
-from kumitate.model.arrays import Vector, heading, opposite
-from kumitate.model.plan import Move
+from kumitate.model.arrays import Vector, heading
 from kumitate.planning.building.joining import Joining
-from kumitate.planning.removal import Cut, Group, Removal
+from kumitate.planning.removal import Cut, Group, Removal, with_work_still
 from kumitate.planning.subassembly import Subassembly
 
 
@@ -101,14 +100,12 @@ class Separations:
 
     def _as_slides(self, cut: Cut) -> Cut | None:
         """A manoeuvre in which each half only slides as a whole, with one of them kept still."""
-        removal, moves = cut.removal, list[Move]()
+        removal = cut.removal
         moved, rest = map(self.problem.names, (removal.parts, cut.present - removal.parts))
-        for move in removal.prelude:
-            if move.rotate or move.parts not in (moved, rest) or removal.waivers:
-                return None
-            shift = move.translate if move.parts == moved else opposite(move.translate)
-            moves.append(Move(moved, shift))
-        return Cut(cut.present, Removal(removal.parts, removal.way, (*moves,))) if moves else None
+        moves = with_work_still(removal.prelude, moved, rest)
+        if not moves or removal.waivers or any(own.rotate or own.parts != moved for own in moves):
+            return None
+        return Cut(cut.present, Removal(removal.parts, removal.way, moves))
 
     def _conceded(self) -> Iterator[tuple[Removal, set[tuple[int, int]]]]:
         """The known slides that force a pair, or that pass over a bond, with those pairs."""

@@ -18,6 +18,7 @@ from kumitate.model.shape import Inertia
 from kumitate.planning.constraints.base import Constraint
 from kumitate.planning.constraints.settling import Cluster, Settling, Touch
 from kumitate.planning.constraints.statics import WALL, Support, moving, pushes_at
+from kumitate.planning.limits import LARGE
 from kumitate.planning.removal import Removal
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 EFFORT = 64  # After one step, the search spreads over this many loose bodies at most.
 # Among more than LARGE parts, a rigid body of more than HEAVY is taken to stand, and after a step
 # only what rested on the removed parts, or was fastened by them, is looked at.
-LARGE, HEAVY = 300, 40
+HEAVY = 40
 SETTLING = 0.05  # of a part's size: a shorter drop only takes up a clearance
 
 

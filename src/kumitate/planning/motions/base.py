@@ -34,7 +34,7 @@ class Motion:
         raise NotImplementedError
 
     def stages(self, search: Search) -> list[Stage]:
-        """What `search` tries in turn. None needs another, so that they can run side by side."""
+        """What `search` tries in turn. Each may run in a fork, so none may need another."""
         return [partial(self.search, search)]
 
     def removal(

@@ -1,6 +1,7 @@
 """Where a sliding part may usefully stop: where one of its faces comes level with another's."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Stops:
         normals = scene.directions.both_ways(n for n in across if np.linalg.norm(n) > 0.1)
         self.normals = np.array(normals[::2]).reshape(-1, 3)
         self._levels: dict[tuple[int, int], tuple[Floats, Floats]] = {}
-        self._gaps: dict[tuple[int, int], list[Floats]] = {}
+        self._gaps = cache(self._level_gaps)
 
     def between(
         self, mover: int, still: int, apart: Floats, way: Vector, reach: float
@@ -30,14 +31,11 @@ class Stops:
         """The distances short of `reach` at which opposed faces of the two come level."""
         if reach <= 2 * self.tolerance:
             return ()
-        if (mover, still) not in self._gaps:
-            rows = range(len(self.normals))
-            self._gaps[mover, still] = [self._level_gaps(mover, still, row) for row in rows]
         found: list[float] = []
         rates, done = (self.normals @ way).tolist(), (self.normals @ apart).tolist()
-        for gaps, rate, offset in zip(self._gaps[mover, still], rates, done, strict=True):
+        for row, (rate, offset) in enumerate(zip(rates, done, strict=True)):
             if abs(rate) > 0.1:
-                stops = (gaps - offset) / rate
+                stops = (self._gaps(mover, still, row) - offset) / rate
                 found += stops[(stops > self.tolerance) & (stops < reach)].tolist()
         return tuple(found)
 

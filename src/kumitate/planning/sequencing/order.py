@@ -12,13 +12,13 @@ import numpy as np
 from kumitate.model.arrays import Vector
 from kumitate.model.hardware import Tool
 from kumitate.planning.blocking.coherence import orphans
+from kumitate.planning.limits import LARGE
 from kumitate.planning.removal import Group, Removal
 from kumitate.planning.sequencing.tree import Branches
 from kumitate.planning.subassembly import Subassembly
 
 LOOSE_HARDWARE = ("washer", "pin", "retaining-ring", "belt")
 RELEASED_TRIES = 6
-LARGE = 300  # parts
 
 
 class Rank(IntEnum):

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from kumitate.model.arrays import unit
 from kumitate.model.plan import Locked, Step
 from kumitate.model.product import Spare
-from kumitate.planning.limits import Effort, Limits
+from kumitate.planning.limits import LARGE, Effort, Limits
 from kumitate.planning.problem import REMEMBERED, Problem
 from kumitate.planning.removal import Cut, Removal, as_step
 from kumitate.planning.sequencing.draft import Draft, Stripping
@@ -15,7 +15,7 @@ from kumitate.planning.sequencing.effects import Effects
 from kumitate.planning.sequencing.schedule import scheduled
 from kumitate.planning.subassembly import Subassembly
 
-SEARCHED = 300  # parts; a larger piece is first stripped down to this
+SEARCHED = LARGE  # parts; a larger piece is first stripped down to this
 EFFORT = 1e5  # joinings that are priced for one plan
 
 
