@@ -144,12 +144,18 @@ def bodies_of(content: bytes, deflection: float, raw: bool, closed: bool = False
         piece = from_bytes(content)
         if not raw or is_tessellated(piece):
             return _meshed(piece, deflection, closed)
-        found = _meshed(healed(piece, thorough=False), deflection)
-        if all(each.is_sound for each in found):
+        found = _meshed(light := healed(piece, thorough=False), deflection)
+        if all(each.is_sound for each in found) and not _hides_lumps(light, found):
             return found
         return _meshed(healed(from_bytes(content), thorough=True), deflection)
 
     return store.remembered(store.key("mesh", content, deflection, raw), work, even_if_quick=True)
+
+
+def _hides_lumps(piece: TopoDS_Shape, found: list[Meshed]) -> bool:
+    """Whether a solid's shell is in several pieces, of which a thorough healing makes solids."""
+    lumps = sum(shells(each.shape.mesh).max() + 1 for each in found if each.shape)
+    return bool(piece.ShapeType() == TopAbs_SOLID and lumps > piece.NbChildren())
 
 
 def _meshed(piece: TopoDS_Shape, deflection: float, closed: bool = False) -> list[Meshed]:

@@ -6,8 +6,9 @@ time. It is told not to, and each distinct solid is healed here as far as it nee
 
 from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
-from OCP.Geom import Geom_OffsetSurface
-from OCP.ShapeFix import ShapeFix_Shape, ShapeFix_Solid
+from OCP.Geom import Geom_OffsetSurface, Geom_Plane
+from OCP.ShapeBuild import ShapeBuild_ReShape
+from OCP.ShapeFix import ShapeFix_Face, ShapeFix_Root, ShapeFix_Shape, ShapeFix_Solid
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.TCollection import TCollection_AsciiString
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_SHELL, TopAbs_SOLID
@@ -36,22 +37,45 @@ def leave_unhealed(reader: STEPCAFControl_Reader) -> None:
 
 def healed(shape: TopoDS_Shape, *, thorough: bool) -> TopoDS_Shape:
     """Unless `thorough`, only what meshing mostly needs: curves on faces, seams and loops."""
-    fixer = ShapeFix_Shape(shape)
-    fixer.SetPrecision(_PRECISION if thorough else _ROUGH_PRECISION)
-    fixer.SetMinTolerance(_LEAST_TOLERANCE)
-    fixer.SetMaxTolerance(_MOST_TOLERANCE)
-    if not thorough:
-        wires = fixer.FixWireTool()
-        wires.FixSelfIntersectionMode = wires.FixNotchedEdgesMode = 0
-        fixer.FixFaceTool().FixIntersectingWiresMode = 0
-        # These only widen tolerances.
-        fixer.FixSameParameterMode = wires.FixSameParameterMode = 0
-        fixer.FixVertexTolMode = wires.FixVertexToleranceMode = 0
+    plain = not thorough and shape.ShapeType() == TopAbs_SOLID and shape.NbChildren() == 1
     try:
-        fixer.Perform()
+        return _curved_faces_healed(shape) if plain else _whole_healed(shape, thorough)
     except Exception:  # as in the reader; faces that then fail to mesh are named
         return shape
+
+
+def _whole_healed(shape: TopoDS_Shape, thorough: bool) -> TopoDS_Shape:
+    fixer = _bounded(ShapeFix_Shape(shape), _PRECISION if thorough else _ROUGH_PRECISION)
+    if not thorough:
+        _lighten(fixer.FixFaceTool())
+        fixer.FixSameParameterMode = fixer.FixVertexTolMode = 0
+    fixer.Perform()
     return fixer.Shape()
+
+
+def _curved_faces_healed(solid: TopoDS_Shape) -> TopoDS_Shape:
+    """A plane needs no curves on it, and the mesh is turned outward later. That saves half."""
+    fixer, changes = ShapeFix_Face(), ShapeBuild_ReShape()
+    fixer.SetContext(changes)
+    _lighten(_bounded(fixer, _ROUGH_PRECISION))
+    for face in map(TopoDS.Face, explore(solid, TopAbs_FACE)):
+        if not isinstance(BRep_Tool.Surface_s(face), Geom_Plane):
+            fixer.Init(face)
+            fixer.Perform()
+    return changes.Apply(solid)
+
+
+def _bounded(fixer: ShapeFix_Root, precision: float) -> ShapeFix_Root:
+    fixer.SetPrecision(precision)
+    fixer.SetMinTolerance(_LEAST_TOLERANCE)
+    fixer.SetMaxTolerance(_MOST_TOLERANCE)
+    return fixer
+
+
+def _lighten(faces: ShapeFix_Face) -> None:
+    wires = faces.FixWireTool()
+    faces.FixIntersectingWiresMode = wires.FixSelfIntersectionMode = wires.FixNotchedEdgesMode = 0
+    wires.FixSameParameterMode = wires.FixVertexToleranceMode = 0  # these only widen tolerances
 
 
 def sewn(shape: TopoDS_Shape, deflection: float) -> tuple[list[TopoDS_Shape], list[TopoDS_Shape]]:
