@@ -1,5 +1,6 @@
 """One small assembly for each kind of motion."""
 
+from dataclasses import replace
 from unittest.mock import Mock
 
 import numpy as np
@@ -13,8 +14,10 @@ from kumitate.geometry import forks, kernels
 from kumitate.geometry.scene import Scene
 from kumitate.model.assembly import Annotation
 from kumitate.model.plan import Move, Turn
+from kumitate.model.pose import Pose
 from kumitate.planning import search
 from kumitate.planning.motions import manoeuvres
+from kumitate.planning.motions.tilt import Tilt
 
 
 def drawing(*rows):
@@ -298,11 +301,11 @@ def test_the_part_that_leaves_makes_all_the_moves(names):
     assert {move.parts for move in found.steps[0].moves} == {found.steps[0].remove}
 
 
-def chained():
+def chained(gap=2):
     ring = box((0, 0, 0), (30, 30, 10)) - box((8, 8, 0), (22, 22, 10))
     return {
         "ring": ring,
-        "link": box((10, 10, -10), (40, 20, 20)) - box((20, 10, -2), (32, 20, 12)),
+        "link": box((10, 10, -10), (40, 20, 20)) - box((20, 10, -gap), (32, 20, 12)),
     }
 
 
@@ -316,3 +319,15 @@ def test_searches_on_other_cores_come_to_the_same(solids, monkeypatch):
     shared = plan(assembly(solids()))
     assert forks.Fork.called
     assert (shared.steps, shared.locked) == (alone.steps, alone.locked)
+
+
+@pytest.mark.parametrize(("gap", "searches"), [(2, 1), (1, 2)])
+def test_like_locked_groups_are_searched_once(gap, searches, monkeypatch):
+    near, far = assembly(chained()).parts, assembly(chained(gap)).parts
+    moved = Pose.of(position=(200, 0, 0)) @ Pose.about((0, 0, 1), 90)
+    parts = (*near, *(replace(own, id=f"far {own.id}", pose=moved) for own in far))
+    searched, tilt = [], Tilt.search
+    monkeypatch.setattr(Tilt, "search", lambda *own: searched.append(own) or tilt(*own))
+    found = plan(replace(assembly({}), parts=parts))
+    assert (len(found.locked), len(searched)) == (2, searches)
+    assert all("a random search" in group.reason for group in found.locked)

@@ -71,9 +71,16 @@ def long_searches(search: Search, stages: Sequence[Stage]) -> Iterator[Removal |
 def _likeness(search: Search) -> Hashable:
     """Equal for groups of the same solids, placed and bonded alike, wherever they stand."""
     scene, present, problem = search.scene, search.present, search.problem
-    if scene.drawn is not scene or problem.refuted:
+    if problem.refuted:
         return object()
-    places = {part: scene.arrangement(search.base, part) for part in present}
+
+    def place(part: int) -> Hashable:
+        """How a pair is drawn decides what overlap it is excused."""
+        pair = search.base, part
+        drawn = (scene.drawn.index[scene.ids[own]] for own in pair)
+        return scene.arrangement(*pair), scene.drawn.arrangement(*drawn)
+
+    places = {part: place(part) for part in present}
     return frozenset(
         (
             places[part],

@@ -6,9 +6,11 @@ import zipfile
 
 import numpy as np
 import pytest
+from OCP.BRep import BRep_Builder
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakeSphere
 from OCP.IGESControl import IGESControl_Writer
 from OCP.TopAbs import TopAbs_FACE
+from OCP.TopoDS import TopoDS_Shell, TopoDS_Solid
 from support.cad_files import (
     block,
     bounds,
@@ -23,6 +25,7 @@ from support.cad_files import (
 from kumitate import InputError, load
 from kumitate.formats.cad import worker
 from kumitate.formats.cad.files import brep_shapes
+from kumitate.formats.cad.occ.bodies import bodies_of
 from kumitate.formats.cad.occ.topology import explore, to_bytes
 from kumitate.formats.cad.step_writer import step_bytes
 from kumitate.formats.common.reading import ReadOptions
@@ -248,3 +251,27 @@ def test_worker_that_does_not_answer_becomes_a_message_and_is_replaced(clean, mo
 def test_solids_that_lie_apart_are_separate_parts_whatever_their_name():
     pair = together(block((2, 2, 2), (0, 0, 10)), block((2, 2, 2), (6, 0, 10)))
     assert volumes(load({"base": block(), "bearings": pair})) == pytest.approx([1000, 8, 8])
+
+
+def solid_of_faces(faces):
+    builder, shell, solid = BRep_Builder(), TopoDS_Shell(), TopoDS_Solid()
+    builder.MakeShell(shell)
+    builder.MakeSolid(solid)
+    for face in faces:
+        builder.Add(shell, face)
+    builder.Add(solid, shell)
+    return solid
+
+
+def test_lumps_that_share_one_shell_become_solids():
+    lumps = together(block(), block((4, 4, 4), (20, 0, 0)))
+    found = bodies_of(to_bytes(solid_of_faces(explore(lumps, TopAbs_FACE))), 0.03, raw=True)
+    assert sorted(own.shape.mesh.volume for own in found) == pytest.approx([64, 1000])
+
+
+@pytest.mark.parametrize("turned", [{0}, {1}, {0, 1, 2}])
+def test_faces_that_look_inward_are_turned_out(turned):
+    faces = explore(BRepPrimAPI_MakeCylinder(10, 5).Shape(), TopAbs_FACE)
+    solid = solid_of_faces(f.Reversed() if n in turned else f for n, f in enumerate(faces))
+    (only,) = bodies_of(to_bytes(solid), 0.03, raw=True)
+    assert only.shape.mesh.volume == pytest.approx(np.pi * 500, rel=0.01)

@@ -33,6 +33,7 @@ _START = (
 _LARGE_PAGES = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216"
 _FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # or a windowed host would show a console
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}  # by owner, as a fork must not share them
+_spent: list[object] = []
 _meanwhile: ContextVar[Callable[[], None]] = ContextVar("meanwhile", default=lambda: None)
 
 
@@ -84,6 +85,11 @@ def call(job: str, *arguments: object, source: str | Path, size: int = 0) -> Any
     return result
 
 
+def free_later(*things: object) -> None:
+    """In the child: not before the answer has gone, since freeing a file's entities takes long."""
+    _spent.extend(things)
+
+
 def serve() -> None:
     """The child's loop. It ends when the parent closes the pipe, or dies."""
     answers = os.fdopen(os.dup(1), "wb")
@@ -107,6 +113,7 @@ def serve() -> None:
             os.chdir(folder.anchor)  # Windows deletes no folder in which a process stands
             pickle.dump(outcome, answers, pickle.HIGHEST_PROTOCOL)
             answers.flush()
+            _spent.clear()
             faulthandler.cancel_dump_traceback_later()
     os._exit(0)
 

@@ -19,6 +19,7 @@ from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTool
 from OCP.XCAFDoc import XCAFDoc_ShapeTool as Shapes
 
+from kumitate.formats.cad import worker
 from kumitate.formats.cad.occ.bodies import OpenSheetError, Workshop
 from kumitate.formats.cad.occ.containers import Labels, ShapeIndex
 from kumitate.formats.cad.occ.healing import healed, is_tessellated, leave_unhealed
@@ -76,6 +77,7 @@ def read_step(path: Path, source: Path, recoded: bytes | None, options: ReadOpti
         tree.workshop.flaws = (_UNREAD,)
     root = tree.root()
     tree.workshop.finish()
+    worker.free_later(reader, tree)
     return root
 
 
