@@ -10,8 +10,9 @@ import numpy as np
 
 from kumitate.formats.cad.files import brep_products
 from kumitate.formats.common.limits import MAX_NESTING, check_limit
+from kumitate.formats.common.nodes import Body, Instance, Product
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import Body, Instance, Product, assemble
+from kumitate.formats.common.scene import assemble
 from kumitate.formats.common.shapes import mesh_shape, scaling, transformed
 from kumitate.model.arrays import Floats, Vector
 from kumitate.model.assembly import Assembly

@@ -13,8 +13,9 @@ from typing import Any
 from kumitate.cache import store
 from kumitate.formats.cad import worker
 from kumitate.formats.common.limits import MAX_NESTING, check_limit, read_bytes
+from kumitate.formats.common.nodes import Instance, Product
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import Instance, Product, assemble
+from kumitate.formats.common.scene import assemble
 from kumitate.formats.common.shapes import joined
 from kumitate.formats.common.text import decode
 from kumitate.formats.robot.step_kinematics.exchange import unescaped

@@ -1,4 +1,4 @@
-"""What a geometry file holds, and how that becomes an Assembly.
+"""How what a geometry file holds becomes an Assembly.
 
 Readers give a tree of nodes with bodies. Everything that is the same for all formats happens
 here: instance paths, names and ids, which bodies are parts, and making poses rigid.
@@ -7,7 +7,7 @@ here: instance paths, names and ids, which bodies are parts, and making poses ri
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,7 @@ from kumitate.formats.common.names import (
     name_at_top,
     numbered,
 )
+from kumitate.formats.common.nodes import Body, Instance, Product
 from kumitate.formats.common.plausibility import layout_notices, should_split
 from kumitate.formats.common.shapes import check_coordinates, is_open, joined, transformed
 from kumitate.model.arrays import Floats, Vector
@@ -30,51 +31,6 @@ from kumitate.model.errors import InputError
 from kumitate.model.notice import Notice
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Shape
-
-HIDDEN = "the file hides them"
-
-
-@dataclass(eq=False)
-class Body:
-    """One solid. `flaws` holds (kind of notice, what is wrong with it).
-
-    `name` betters its part's name, and never the id or path. `density` is in kg/m³. `hidden`
-    gives the reason to leave it out; it is still counted, so that hiding it renumbers no other.
-    """
-
-    shape: Shape
-    name: str = ""
-    colour: Vector | None = None
-    flaws: tuple[tuple[str, str], ...] = ()
-    density: float | None = None
-    hidden: str = ""
-
-
-@dataclass(eq=False)
-class Product:
-    """A part or a subassembly, which any number of instances may place.
-
-    `title` betters the name as a body's does. `split` is set where the file itself says whether
-    the bodies are separate parts.
-    """
-
-    name: str
-    bodies: list[Body] = field(default_factory=list)
-    children: list[Instance] = field(default_factory=list)
-    colour: Vector | None = None
-    title: str = ""
-    split: bool | None = None
-
-
-@dataclass(eq=False)
-class Instance:
-    """`matrix` carries the product into its parent's frame, and may mirror or scale it."""
-
-    product: Product
-    matrix: Floats = field(default_factory=lambda: np.eye(4))
-    name: str = ""
-    colour: Vector | None = None
-    hidden: str = ""
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ import numpy as np
 
 from kumitate.formats.common.limits import MAX_NESTING, MAX_PARTS, check_limit
 from kumitate.formats.common.names import best_name, is_generic, is_safe_id, listed
+from kumitate.formats.common.nodes import HIDDEN, Body, Instance, Product
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import HIDDEN, Body, Instance, Product, assemble
+from kumitate.formats.common.scene import assemble
 from kumitate.formats.common.shapes import mesh_shape, scaling
 from kumitate.formats.mesh.glb import GENERATOR, METRES_Y_UP
 from kumitate.formats.mesh.gltf_data import DRACO, MESHOPT, GltfData, extension

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kumitate.formats.common.limits import MAX_PARTS, check_limit, read_bytes
+from kumitate.formats.common.nodes import Body, Instance, Product
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import Body, Instance, Product, assemble
+from kumitate.formats.common.scene import assemble
 from kumitate.formats.common.shapes import joined, mesh_shape, scaling, submesh, transformed
 from kumitate.formats.common.text import decode, opening
 from kumitate.geometry.repair import shell_volumes, shells, winding_number

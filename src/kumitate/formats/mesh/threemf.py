@@ -9,8 +9,9 @@ import numpy as np
 
 from kumitate.formats.common.limits import MAX_NESTING, check_limit, parse_xml
 from kumitate.formats.common.names import body_name, listed
+from kumitate.formats.common.nodes import Body, Instance, Product
 from kumitate.formats.common.reading import ReadOptions, millimetres_per
-from kumitate.formats.common.scene import Body, Instance, Product, assemble
+from kumitate.formats.common.scene import assemble
 from kumitate.formats.common.shapes import check_coordinates, mesh_shape, scaling
 from kumitate.formats.common.zip_file import Archive
 from kumitate.formats.mesh import slicers

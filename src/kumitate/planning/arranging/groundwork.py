@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from kumitate.planning.building.improving import searching
 from kumitate.planning.limits import Effort
@@ -53,6 +54,7 @@ class Groundwork:
         return Groundwork(leaves, tuple(filter(holds, self.cuts)), self.late - names)
 
 
+@lru_cache(maxsize=1)  # each piece of a large product asks the same
 def changed_parts(old: Problem, new: Problem) -> Group | None:
     """Those that are taken for something else, or joined otherwise; None if that is not all."""
     same = all(

@@ -18,7 +18,7 @@ from kumitate.formats.cad.occ.topology import (
     to_bytes,
     unplaced,
 )
-from kumitate.formats.common.scene import HIDDEN, Body, Product
+from kumitate.formats.common.nodes import HIDDEN, Body, Product
 from kumitate.formats.common.shapes import is_open, transformed
 from kumitate.geometry.forks import may_fork
 from kumitate.geometry.repair import shell_volumes, shells

@@ -35,8 +35,8 @@ from kumitate.formats.cad.occ.topology import (
 )
 from kumitate.formats.common.limits import MAX_NESTING, check_limit
 from kumitate.formats.common.names import is_generic
+from kumitate.formats.common.nodes import HIDDEN, Instance, Product
 from kumitate.formats.common.reading import ReadOptions
-from kumitate.formats.common.scene import HIDDEN, Instance, Product
 from kumitate.geometry.forks import in_case
 from kumitate.model.arrays import Vector
 from kumitate.model.errors import InputError
