@@ -20,7 +20,7 @@ from kumitate.model.notice import Notice
 
 if TYPE_CHECKING:
     from kumitate.model.assembly import Assembly
-    from kumitate.model.plan import Plan
+    from kumitate.model.plan import Locked, Plan
 
 MOST_WARNINGS = 8
 
@@ -161,14 +161,26 @@ def _report(plan: "Plan", assembling: bool, language: str) -> Iterator[str]:
     if aside and not plan.targets:
         yield f"Left aside as spares: {listed(aside, MOST_WARNINGS)}."
     for group in (group for group in plan.locked if group.cause != "unit"):
-        yield f"Locked: {', '.join(group.parts)}. {group.reason}"
-        stops = [f"{part} by {', '.join(by)}" for part, by in group.blockers.items() if by]
-        yield from (f"  blocked: {stop}" for stop in stops[:MOST_WARNINGS])
+        yield from _locked(group, plan.product.things(group.parts))
     overlaps = [warning.text for warning in manual.warnings if warning.point]
-    yield from (f"Overlap: {warning}" for warning in overlaps[:MOST_WARNINGS])
-    if len(overlaps) > MOST_WARNINGS:
-        yield f"... and {len(overlaps) - MOST_WARNINGS} more overlaps, listed in plan.json."
+    shown = list(dict.fromkeys(overlaps))[:MOST_WARNINGS]  # those of like parts read alike
+    yield from (f"Overlap: {warning}" for warning in shown)
+    if len(overlaps) > len(shown):
+        yield f"... and {counted(len(overlaps) - len(shown), 'more overlap')}, listed in plan.json."
     yield _summary(plan, f"{counted(len(plan.steps), 'step')}, cost {plan.cost:g}")
+
+
+def _locked(group: "Locked", things: list[tuple[str, ...]]) -> Iterator[str]:
+    """A unit goes by its first part, since its insides are not what holds the group together."""
+    things = things if len(things) > 1 else [(part,) for part in group.parts]
+    lead = {part: thing[0] for thing in things for part in thing}
+    yield f"Locked: {', '.join(thing[0] for thing in things)}. {group.reason}"
+    stops = []
+    for thing in things:
+        met = (lead.get(other, other) for part in thing for other in group.blockers.get(part, ()))
+        if by := [other for other in dict.fromkeys(met) if other != thing[0]]:
+            stops.append(f"  blocked: {thing[0]} by {', '.join(by)}")
+    yield from stops[:MOST_WARNINGS]
 
 
 def _summary(plan: "Plan", words: str) -> str:
