@@ -29,8 +29,9 @@ _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from kumitate.formats.cad.worker import serve; serve()"
 )
-# OpenCascade makes millions of small objects, and on Linux each new page of them is a fault.
-_LARGE_PAGES = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216"
+# OpenCascade makes millions of small objects, so on Linux its heap grows in large steps. It gets
+# no huge pages: a virtual machine that gives free ones back to its host is slow to fetch them.
+_LARGE_STEPS = "glibc.malloc.top_pad=16777216"
 _FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # or a windowed host would show a console
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}  # by owner, as a fork must not share them
 _spent: list[object] = []
@@ -155,7 +156,7 @@ def _child() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=None if os.environ.get("KUMITATE_DEBUG") else subprocess.DEVNULL,
-        env={"GLIBC_TUNABLES": _LARGE_PAGES, **os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        env={"GLIBC_TUNABLES": _LARGE_STEPS, **os.environ, "OPENBLAS_NUM_THREADS": "1"},
         creationflags=_FLAGS,
     )
     assert child.stdin
