@@ -8,11 +8,11 @@ import pytest
 from support.blocks import assembly, box, mesh_of, rod
 from support.guides import casket_plan, drill_plan, instructions
 from support.hardware import drilled, extrusion
-from support.products import bolted, lamp
+from support.products import bolted, chain_on, lamp
 
 import kumitate
 from kumitate.api.guiding import manual_of
-from kumitate.model.assembly import Annotation, Assembly, Part
+from kumitate.model.assembly import Annotation, Assembly, Part, Rules
 from kumitate.model.plan import Move, Plan, Step
 from kumitate.model.pose import Pose
 from kumitate.model.shape import Shape
@@ -194,11 +194,26 @@ def test_a_part_and_its_host_never_go_by_one_name():
     )
 
 
+@pytest.mark.parametrize(
+    "support", [None, box((12, 12, -12), (18, 18, -10))], ids=["it is moved", "it stays"]
+)
+def test_a_locked_groups_parts_are_among_those_to_fetch(support):
+    (only,) = built(chain_on(support))
+    fetched = sorted((item.name, item.quantity) for item in only.items)
+    assert fetched == [("link", 1), ("ring", 1), ("tray", 1)]
+
+
+def test_a_locked_groups_undrawn_screws_are_fetched_with_it():
+    solids = {"lid": drilled(0, 4, 4.5), "body": drilled(-20, 0, 3.3, floor=-15)}
+    solids["tray"] = box((-90, -90, -30), (90, 90, -20))
+    (only,) = built(assembly(solids, rules=Rules(together=(("lid", "body"),))))
+    assert [(item.name, item.quantity) for item in only.items if not item.drawn] == [
+        ("M4 × 10 screw", 2)
+    ]
+
+
 def test_a_locked_group_is_said_to_come_together():
-    ring = box((0, 0, 0), (30, 30, 10)) - box((10, 10, 0), (20, 20, 10))
-    link = box((10, 10, -10), (40, 20, 20)) - box((20, 10, 0), (30, 20, 10))
-    tray = box((-50, -50, -20), (90, 90, -10))
-    (only,) = built(assembly({"ring": ring, "link": link, "tray": tray}))
+    (only,) = built(chain_on())
     assert only.notes[0].endswith(
         "must be together already; this guide does not show how. "
         "It consists of the ring and the link."

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 from support.blocks import assembly, box
 from support.guides import HOSTILE, casket_plan, instructions, stack_plan
 from support.paper import EXAMPLE_1, drawing
-from support.products import casket
+from support.products import casket, chain_on
 
 import kumitate
 from kumitate.api.guiding import manual_of, recognised
@@ -185,3 +185,10 @@ def test_the_parts_list_gets_a_new_page_only_if_that_holds_all_of_it(tmp_path, c
     texts = [squeezed(page.extract_text()) for page in reader.pages]
     front = texts[: next(n for n, text in enumerate(texts) if text.startswith("Explodedview"))]
     assert [n for n, text in enumerate(front) if "shim" in text] == pages
+
+
+def test_a_steps_box_shows_each_part_of_a_locked_group_once():
+    plan = kumitate.plan(chain_on())
+    booklet = illustrate(plan, manual_of(plan), [True], SCREEN)
+    (panel,) = booklet.jobs[0].sections[0].panels
+    assert sorted(entry.name for entry in panel.entries) == ["link", "ring", "tray"]

@@ -160,7 +160,7 @@ class _Edition:
 
     @cached_property
     def _supplies(self) -> Supplies:
-        return Supplies(self.plan.product, self._items)
+        return Supplies(self.on.tasks, self._items)
 
     @cached_property
     def _items(self) -> tuple[Item, ...]:

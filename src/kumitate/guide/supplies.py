@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from kumitate.guide.tasks import Task
+from kumitate.guide.tasks import Task, Tasks
 from kumitate.model.plan import Plan
-from kumitate.model.product import Product, Thing
+from kumitate.model.product import Thing
 from kumitate.model.reports import Item
 from kumitate.planning.costs import TIMES, seconds_of
 from kumitate.planning.costs.base import Setup, Times
@@ -17,19 +17,27 @@ from kumitate.recognition.listing.names import standard_name
 class Supplies:
     """`items` are the product's lines, in one language."""
 
-    def __init__(self, product: Product, items: Sequence[Item]) -> None:
-        self.product, self.items, lines = product, items, list(enumerate(product.lines))
+    def __init__(self, tasks: Tasks, items: Sequence[Item]) -> None:
+        self.product, self.items, self._locked = tasks.product, items, tasks.locked
+        lines = list(enumerate(self.product.lines))
         self._drawn = {thing: place for place, line in lines for thing in line.things}
         self._undrawn = {line.name: place for place, line in lines if line.inferred}
 
     def of(self, task: Task) -> tuple[Item, ...]:
-        """For one copy. A subassembly's parts are counted where it is built."""
-        halves = (self.product.things(own) for own in (*(s.remove for s in task.shown), task.last))
+        """For one copy. A subassembly's parts are counted where it is built.
+
+        A locked group is built nowhere, so its parts are counted where it is first needed.
+        """
         things: dict[int, list[Thing]] = {}
-        for own in halves:
-            if len(own) == 1 and own[0] in self._drawn:
-                things.setdefault(self._drawn[own[0]], []).append(own[0])
-        names = (standard_name(own) for screw in task.undrawn for own in screw.hardware)
+        undrawn = list(task.undrawn)
+        for half in (*(step.remove for step in task.shown), task.last):
+            own, group = self.product.things(half), frozenset(half)
+            if locked := group in self._locked:
+                undrawn += (s for s in self.product.undrawn if group.issuperset(s.joins))
+            for thing in own if locked or len(own) == 1 else ():
+                if thing in self._drawn:
+                    things.setdefault(self._drawn[thing], []).append(thing)
+        names = (standard_name(own) for screw in undrawn for own in screw.hardware)
         counts = Counter(self._undrawn[name] for name in names if name in self._undrawn)
         counts.update({place: len(own) for place, own in things.items()})
         return tuple(

@@ -214,9 +214,10 @@ class _Editor:
         return tuple(sorted(repeats.get(own, own) for own in sources if isinstance(own, str)))
 
     def _subassemblies(self, said: Instruction, wholes: dict[tuple[str, ...], int]) -> list[Entry]:
-        alike = defaultdict(list)
+        """A locked group gets no entry, since each of its parts has one."""
+        alike, listed = defaultdict(list), {part for item in said.items for part in item.parts}
         for step in said.view.steps:
-            if len(self.plan.product.things(step.remove)) > 1:
+            if len(self.plan.product.things(step.remove)) > 1 and listed.isdisjoint(step.remove):
                 alike[self._likeness(self.stock.numbers(step.remove))].append(step)
         entries = []
         for likeness, steps in alike.items():
