@@ -155,6 +155,7 @@ def test_ctrl_c_leaves_no_output_and_no_traceback(tmp_path):
     (tmp_path / "tray.yaml").write_text(TRAY)
     script = (
         "import os, signal; from kumitate.cli.main import main; "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); "  # a background job ignores it
         "os.fsync = lambda _: signal.raise_signal(signal.SIGINT); "
         "main(['plan', 'tray.yaml', '-o', 'out'])"
     )
