@@ -10,8 +10,9 @@ import pytest
 from markdown_it import MarkdownIt
 from PIL import Image
 from pypdf import PdfReader
-from support.blocks import assembly, box
+from support.blocks import assembly, box, rod
 from support.guides import HOSTILE, casket_plan, instructions, stack_plan
+from support.hardware import m6_screw
 from support.paper import EXAMPLE_1, drawing
 from support.products import casket, chain_on
 
@@ -85,6 +86,18 @@ def test_a_screw_is_placed_in_the_pdf_at_its_true_size(tmp_path):
         page.extract_text(visitor_operand_before=note)
     # An M6 × 14 with a head 6 high and 10 across, and its line and half a millimetre all round.
     assert sum(size == pytest.approx((21.2, 11.2), abs=0.2) for size in placed) == 2
+
+
+def test_hardware_too_long_for_the_rest_of_its_row_starts_the_next(tmp_path):
+    lengths, block, screws = (14, 50, 60, 100), box((-15, -15, -120), (90, 15, 0)), {}
+    for place, length in enumerate(lengths):
+        block -= rod(3, -110, 1, (25 * place, 0))
+        screws[f"screw-{length}"] = m6_screw(0, length).translate((25 * place, 0, 0))
+    plan = kumitate.plan(assembly({"block": block, **screws}))
+    (file,) = kumitate.manual(plan, tmp_path / "m.pdf")
+    texts = (squeezed(page.extract_text()) for page in PdfReader(file).pages)
+    listed = next(text for text in texts if "truesize" in text)
+    assert all(f"M6×{length}screw" in listed for length in lengths)
 
 
 def test_users_text_stays_text(tmp_path):

@@ -72,9 +72,14 @@
 #let tiles(cells) = {
   set text(size: 9pt)
   set par(leading: 0.5em)
-  grid(columns: (1fr,) * 4, inset: 2.2mm, ..cells.map(((span, body)) => {
-    grid.cell(breakable: false, stroke: hair, colspan: span, body)
-  }))
+  // Typst fails on a cell that is wider than the rest of its row, so each is given its place.
+  let (x, y, placed) = (0, 0, ())
+  for (span, body) in cells {
+    if x + span > 4 { (x, y) = (0, y + 1) }
+    placed.push(grid.cell(x: x, y: y, breakable: false, stroke: hair, colspan: span, body))
+    x += span
+  }
+  grid(columns: (1fr,) * 4, inset: 2.2mm, ..placed)
 }
 
 #let ruler = box(width: 50mm, height: 3mm, stroke: (bottom: 0.2mm + ink), for n in range(51) {
