@@ -8,7 +8,7 @@ import pytest
 from support.blocks import assembly, box, mesh_of, rod
 from support.guides import casket_plan, drill_plan, instructions
 from support.hardware import drilled, extrusion
-from support.products import bolted, chain_on, lamp
+from support.products import bolted, chain, lamp
 
 import kumitate
 from kumitate.api.guiding import manual_of
@@ -195,10 +195,10 @@ def test_a_part_and_its_host_never_go_by_one_name():
 
 
 @pytest.mark.parametrize(
-    "support", [None, box((12, 12, -12), (18, 18, -10))], ids=["it is moved", "it stays"]
+    "others", [{}, {"tray": box((12, 12, -12), (18, 18, -10))}], ids=["it is moved", "it stays"]
 )
-def test_a_locked_groups_parts_are_among_those_to_fetch(support):
-    (only,) = built(chain_on(support))
+def test_a_locked_groups_parts_are_among_those_to_fetch(others):
+    (only,) = built(chain(**others))
     fetched = sorted((item.name, item.quantity) for item in only.items)
     assert fetched == [("link", 1), ("ring", 1), ("tray", 1)]
 
@@ -213,7 +213,7 @@ def test_a_locked_groups_undrawn_screws_are_fetched_with_it():
 
 
 def test_a_locked_group_is_said_to_come_together():
-    (only,) = built(chain_on())
+    (only,) = built(chain())
     assert only.notes[0].endswith(
         "must be together already; this guide does not show how. "
         "It consists of the ring and the link."

@@ -14,7 +14,7 @@ from support.blocks import assembly, box, rod
 from support.guides import HOSTILE, casket_plan, instructions, stack_plan
 from support.hardware import m6_screw
 from support.paper import EXAMPLE_1, drawing
-from support.products import casket, chain_on
+from support.products import casket, chain
 
 import kumitate
 from kumitate.api.guiding import manual_of, recognised
@@ -201,7 +201,7 @@ def test_the_parts_list_gets_a_new_page_only_if_that_holds_all_of_it(tmp_path, c
 
 
 def test_a_steps_box_shows_each_part_of_a_locked_group_once():
-    plan = kumitate.plan(chain_on())
+    plan = kumitate.plan(chain())
     booklet = illustrate(plan, manual_of(plan), [True], SCREEN)
     (panel,) = booklet.jobs[0].sections[0].panels
     assert sorted(entry.name for entry in panel.entries) == ["link", "ring", "tray"]

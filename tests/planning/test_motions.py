@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from manifold3d import CrossSection, Manifold
 from support.blocks import assembly, box, random_pose, rod, solid_of, voxels
+from support.products import chain
 from support.replay import order, replay
 
 from kumitate import Planner, plan
@@ -130,9 +131,7 @@ def test_the_same_solid_twice_in_one_place_is_reported():
 
 
 def test_the_rest_is_planned_around_a_locked_group():
-    ring = box((0, 0, 0), (30, 30, 10)) - box((10, 10, 0), (20, 20, 10))
-    link = box((10, 10, -10), (40, 20, 20)) - box((20, 10, 0), (30, 20, 10))
-    found = plan(assembly({"ring": ring, "link": link, "lid": box((0, 0, 10), (10, 30, 15))}))
+    found = plan(chain(lid=box((0, 0, 10), (10, 30, 15))))
     assert order(found) == ["lid"]
     assert [(group.parts, group.proved) for group in found.locked] == [(("ring", "link"), True)]
 

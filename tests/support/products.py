@@ -51,9 +51,9 @@ def lamp(**fields):
     return assembly({"bed": bed, **solids}, **fields)
 
 
-def chain_on(support=None):
-    """Two links that no motion parts, standing on a tray."""
+def chain(**others):
+    """Two links that no motion parts, with these other parts or else on a tray."""
     ring = box((0, 0, 0), (30, 30, 10)) - box((10, 10, 0), (20, 20, 10))
     link = box((10, 10, -10), (40, 20, 20)) - box((20, 10, 0), (30, 20, 10))
-    tray = box((-50, -50, -20), (90, 90, -10)) if support is None else support
-    return assembly({"ring": ring, "link": link, "tray": tray})
+    others = others or {"tray": box((-50, -50, -20), (90, 90, -10))}
+    return assembly({"ring": ring, "link": link, **others})
